@@ -1,0 +1,1 @@
+//! Averaging, file rotation and crash safety.

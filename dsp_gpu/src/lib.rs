@@ -1,0 +1,1 @@
+//! The receive chain: filters, beams and correlations.

@@ -1,0 +1,1 @@
+//! What a checked experiment will do.

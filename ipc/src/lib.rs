@@ -1,0 +1,1 @@
+//! Sockets and shared-memory rings between the stages.

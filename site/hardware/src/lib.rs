@@ -1,0 +1,1 @@
+//! SuperDARN hardware tables.
