@@ -1,0 +1,34 @@
+# `make demo` and `make test` do their own set-up on a fresh Debian machine.
+export PATH := $(HOME)/.cargo/bin:$(PATH)
+
+.PHONY: demo build test lint bench tools test-tools
+
+demo: build
+	target/release/australis run normalscan --duration 62
+
+build: tools
+	cargo build --release --locked
+
+test: test-tools
+	cargo test --workspace --locked
+
+lint: test-tools
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy --strict --ignore-missing-imports bench
+
+# `make bench ONLY=dsp` runs bench/dsp.py alone.
+bench: build
+	setup/packages setup/apt/*.txt
+	setup/venv .venv-bench setup/pip/bench-*.txt
+	set -e; for script in $(or $(ONLY:%=bench/%.py),$(wildcard bench/[a-z]*.py)); do .venv-bench/bin/python $$script; done
+
+tools:
+	setup/packages setup/apt/build.txt
+	setup/rust
+
+test-tools: tools
+	setup/packages setup/apt/*.txt
+	setup/venv .venv setup/pip/test-*.txt
