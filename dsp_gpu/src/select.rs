@@ -1,0 +1,58 @@
+//! The choice between the CPU and a GPU.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Backend, Error, Oracle};
+
+/// What the operator asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Choice {
+    /// The GPU if there is one and it agrees with the CPU, else the CPU.
+    #[default]
+    Auto,
+    Cpu,
+    Cuda,
+}
+
+impl fmt::Display for Choice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "auto",
+            Self::Cpu => "cpu",
+            Self::Cuda => "cuda",
+        })
+    }
+}
+
+impl FromStr for Choice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let known = [Self::Auto, Self::Cpu, Self::Cuda].into_iter().find(|choice| choice.to_string() == text);
+        known.ok_or_else(|| "the choices are auto, cpu and cuda".into())
+    }
+}
+
+/// A back end and the reason for it. It displays as a line for the log.
+pub struct Selection {
+    pub backend: Box<dyn Backend>,
+    pub reason: String,
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "signal processing on {}: {}", self.backend.name(), self.reason)
+    }
+}
+
+/// Finds the back end for a choice. Only [`Choice::Cuda`] can fail.
+pub fn select(choice: Choice) -> Result<Selection, Error> {
+    match choice {
+        Choice::Cuda => Err(Error::NoGpu("this build has no CUDA back end".into())),
+        Choice::Auto | Choice::Cpu => Ok(Selection { backend: Box::new(Oracle), reason: "as asked".into() }),
+    }
+}
