@@ -1,1 +1,15 @@
 //! HDF5, DMAP and NumPy files.
+
+#[cfg(target_endian = "big")]
+compile_error!("samples are stored as they lie in memory, which must be little-endian");
+
+mod error;
+mod new_file;
+pub mod npy;
+mod record;
+
+pub use error::{Error, Problem};
+pub use new_file::NewFile;
+pub use record::{
+    Acfs, Averaging, ClearFrequencyBand, Data, FileFields, Product, RawSamples, Rawrf, Record, RecordFields, VERSION,
+};
