@@ -1,1 +1,4 @@
-//! Post-processing of SuperDARN data.
+//! Post-processing of SuperDARN data. Each module is a crate of its own, for programs that need only one.
+
+pub use australis_geodesy as geodesy;
+pub use australis_numerics as numerics;
