@@ -21,7 +21,7 @@ lint: test-tools
 
 # `make bench ONLY=dsp` runs bench/dsp.py alone.
 bench: build
-	setup/packages setup/apt/*.txt
+	setup/packages setup/apt/python.txt $(wildcard setup/apt/bench/*.txt)
 	setup/venv .venv-bench setup/pip/bench-*.txt
 	set -e; for script in $(or $(ONLY:%=bench/%.py),$(wildcard bench/[a-z]*.py)); do .venv-bench/bin/python $$script; done
 

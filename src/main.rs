@@ -4,7 +4,9 @@ mod data;
 mod experiment;
 mod failure;
 mod geo;
+mod picture;
 mod radar;
+mod scatter;
 mod signal;
 mod station;
 
@@ -33,6 +35,10 @@ enum Command {
     #[command(flatten)]
     Data(data::Command),
     #[command(flatten)]
+    Scatter(scatter::Command),
+    #[command(flatten)]
+    Picture(picture::Command),
+    #[command(flatten)]
     Geo(geo::Command),
 }
 
@@ -43,6 +49,8 @@ fn main() -> ExitCode {
         Command::Station(command) => command.run(),
         Command::Signal(command) => command.run(),
         Command::Data(command) => command.run(),
+        Command::Scatter(command) => command.run(),
+        Command::Picture(command) => command.run(),
         Command::Geo(command) => command.run(),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

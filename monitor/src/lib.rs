@@ -1,0 +1,1 @@
+//! Live fits, the web page and metrics.
