@@ -1,0 +1,4 @@
+//! The monitor alone, fed by hand and read over loopback.
+
+mod client;
+mod http;
