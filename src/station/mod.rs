@@ -1,12 +1,23 @@
 //! Commands on a site and its schedule.
 
+mod site;
+mod site_arg;
+
+pub use site_arg::SiteArg;
+
 use crate::failure::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Show a site, or import one from Borealis
+    #[command(subcommand)]
+    Site(site::Command),
+}
 
 impl Command {
     pub fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Site(command) => command.run(),
+        }
     }
 }
