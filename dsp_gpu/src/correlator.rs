@@ -52,7 +52,6 @@ impl Gates {
 ///
 /// # Panics
 /// If the shapes do not agree, or the rows are shorter than [`Gates::samples_needed`].
-#[inline(always)] // So that it is compiled for the caller's instruction set.
 pub fn correlate(
     later: &[Complex32],
     earlier: &[Complex32],

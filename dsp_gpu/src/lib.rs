@@ -18,16 +18,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(test)]
+mod allocations;
 mod backend;
 mod beamformer;
+#[cfg(test)]
+mod cases;
 mod correlator;
+mod cpu;
 mod error;
+mod group;
 mod host;
 mod input;
 mod kaiser;
 mod mixer;
 mod oracle;
 mod output;
+mod pass;
 mod scheme;
 mod select;
 mod spectrum;
@@ -36,6 +43,7 @@ mod work;
 pub use backend::{Backend, Chain, SharedRing, Timings};
 pub use beamformer::beamform;
 pub use correlator::{Gates, Lag, correlate};
+pub use cpu::{Cpu, Form, InstructionSet};
 pub use error::Error;
 pub use input::{FULL_SCALE, Input, Iq16, Sample, Samples, Window};
 pub use num_complex::Complex32;

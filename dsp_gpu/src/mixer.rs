@@ -12,6 +12,9 @@ pub struct Mixer {
 }
 
 impl Mixer {
+    /// Leaves samples as they are.
+    pub const OFF: Self = Self { offset_hz: 0.0, rate_hz: 1.0 };
+
     /// Cycles of the offset in `samples`, less whole ones.
     pub fn turns(self, samples: f64) -> f64 {
         // The rounded product and its error add up to the exact product, and `%` is exact.
@@ -23,6 +26,13 @@ impl Mixer {
     /// What the sample that lies `samples` after the origin is multiplied by.
     pub fn phasor(self, samples: f64) -> Complex64 {
         Complex64::cis(-TAU * self.turns(samples))
+    }
+
+    /// `first`, and then `first` as it has turned after every `stride` samples. Each step adds an error of about
+    /// 1e-16, which no window is long enough to raise to single precision.
+    pub fn ramp(self, first: Complex64, stride: usize) -> impl Iterator<Item = Complex64> {
+        let step = self.phasor(stride as f64);
+        std::iter::successors(Some(first), move |phasor| Some(phasor * step))
     }
 }
 

@@ -49,6 +49,21 @@ impl Output {
         }
     }
 
+    /// The largest difference from `expected` in any result, as a share of that result's peak. Infinite if the
+    /// shapes differ or a value is not a number.
+    pub fn difference(&self, expected: &Self) -> f32 {
+        let amplitudes = |slice: &SliceOutput| -> Vec<Complex32> {
+            slice.spectrum_db.iter().map(|level_db| 10_f32.powf(level_db / 20.0).into()).collect()
+        };
+        let mut worst = if self.slices.len() == expected.slices.len() { 0.0 } else { f32::INFINITY };
+        for (ours, theirs) in self.slices.iter().zip(&expected.slices) {
+            let results = ours.complex_results().into_iter().zip(theirs.complex_results());
+            worst = results.map(|(ours, theirs)| difference(ours, theirs)).fold(worst, f32::max);
+            worst = worst.max(difference(&amplitudes(ours), &amplitudes(theirs)));
+        }
+        worst
+    }
+
     /// Becomes a copy of `other` in the buffers that it has.
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.slices.resize_with(other.slices.len(), SliceOutput::default);
@@ -64,7 +79,19 @@ impl Output {
     }
 }
 
+fn difference(values: &[Complex32], expected: &[Complex32]) -> f32 {
+    if values.len() != expected.len() || values.iter().chain(expected).any(|value| !value.is_finite()) {
+        return f32::INFINITY;
+    }
+    let peak = expected.iter().map(|value| value.norm()).fold(f32::MIN_POSITIVE, f32::max);
+    values.iter().zip(expected).map(|(value, expected)| (value - expected).norm() / peak).fold(0.0, f32::max)
+}
+
 impl SliceOutput {
+    fn complex_results(&self) -> [&[Complex32]; 5] {
+        [&self.antennas_iq, &self.bfiq, &self.main_acfs, &self.intf_acfs, &self.xcfs]
+    }
+
     pub(crate) fn shape(&mut self, work: &Work, slice: &SliceWork, beams: usize) {
         (self.samples, self.beams) = (work.output_len(slice), beams);
         let channels = if slice.antennas_iq { work.channels } else { 0 };

@@ -84,7 +84,7 @@ impl Stage {
         } else if let Design::Taps(given) = &design {
             taps.clone_from(given);
         }
-        taps.iter().try_for_each(|&tap| require(tap.abs() <= 1e12, "a tap", tap, "at most 1e12 in size"))?;
+        taps.iter().try_for_each(|&tap| require(true, "a tap", tap, "a finite number"))?;
         Ok(Self { input_rate_hz, decimation, design, taps })
     }
 
@@ -115,6 +115,11 @@ impl Stage {
             Design::Attenuation { scale, .. } | Design::Length { scale, .. } => scale,
             Design::Taps(_) => self.taps.iter().sum(),
         }
+    }
+
+    /// The gain for the worst input.
+    fn most_gain(&self) -> f64 {
+        self.taps.iter().map(|tap| tap.abs()).sum()
     }
 
     /// Only whole windows give an output.
@@ -151,6 +156,12 @@ impl Scheme {
             stride = stride.saturating_mul(decimation);
             if stride.max(span) > Self::MAX_SPAN {
                 return Err(SchemeError::TooLong);
+            }
+            // Lag products go as the square of the gain, and must fit single precision.
+            let value = stages.iter().chain([&stage]).map(Stage::most_gain).product();
+            if value > 1e15 {
+                let (parameter, rule) = ("the gain up to here", "at most 1e15".into());
+                return Err(SchemeError::Parameter { stage: index, parameter, value, rule });
             }
             stages.push(stage);
         }
@@ -213,7 +224,7 @@ impl Scheme {
 
     /// Input samples that one output depends on.
     pub fn span(&self) -> usize {
-        self.stages.iter().rev().fold(1, |span, stage| (span - 1) * stage.decimation + stage.taps.len())
+        span(&self.stages)
     }
 
     /// The window to record for a sequence that listens for `rx_samples`.
@@ -225,11 +236,10 @@ impl Scheme {
     pub fn output_len(&self, window_len: usize) -> usize {
         self.stages.iter().fold(window_len, |len, stage| stage.output_len(len))
     }
+}
 
-    /// The one filter that does the work of the whole cascade, at a stride of [`Self::decimation`].
-    pub fn collapsed_taps(&self) -> Vec<f64> {
-        collapse(&self.stages)
-    }
+pub(crate) fn span(stages: &[Stage]) -> usize {
+    stages.iter().rev().fold(1, |span, stage| (span - 1) * stage.decimation + stage.taps.len())
 }
 
 /// Convolves consecutive stages into one filter at the first one's input rate.

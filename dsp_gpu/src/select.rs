@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Backend, Error, Oracle};
+use crate::{Backend, Cpu, Error};
 
 /// What the operator asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +53,6 @@ impl fmt::Display for Selection {
 pub fn select(choice: Choice) -> Result<Selection, Error> {
     match choice {
         Choice::Cuda => Err(Error::NoGpu("this build has no CUDA back end".into())),
-        Choice::Auto | Choice::Cpu => Ok(Selection { backend: Box::new(Oracle), reason: "as asked".into() }),
+        Choice::Auto | Choice::Cpu => Ok(Selection { backend: Box::new(Cpu::default()), reason: "as asked".into() }),
     }
 }
