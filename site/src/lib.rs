@@ -28,7 +28,7 @@ use australis_text::{Report, Source};
 pub use bands::{Band, CarrierError};
 pub use borealis::{Import, import};
 pub use limits::Limits;
-pub use modes::{Modes, ScanDirection};
+pub use modes::{Modes, ScanDirection, station_freqs_khz};
 pub use run::{Dsp, Listen, Product, RadioKind, RawacfFormat, Realtime, RunDefaults, SchedulingMode};
 use serde::{Deserialize, Serialize};
 pub use usrp::{Reference, Usrp};

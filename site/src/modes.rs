@@ -45,6 +45,11 @@ pub(crate) struct ModesFile {
     pub rbsp_camp_beams: Option<Vec<u16>>,
 }
 
+/// The common-mode frequencies of another station, if they are built in.
+pub fn station_freqs_khz(code: &str) -> Option<Vec<u32>> {
+    ModesFile::of_station(code).common_freqs_khz
+}
+
 impl ModesFile {
     pub fn of_station(code: &str) -> Self {
         let mut stations: BTreeMap<String, Self> =
