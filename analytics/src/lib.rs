@@ -2,3 +2,4 @@
 
 pub use australis_geodesy as geodesy;
 pub use australis_numerics as numerics;
+pub use australis_table as table;
