@@ -27,9 +27,9 @@ impl<S: Simd> Scratch<S> {
         for cascade in cascades {
             for (index, filter) in cascade.filters.iter().enumerate() {
                 match &filter.kernel {
-                    Kernel::Direct(kernel) => spare = kernel.reach().max(spare),
+                    Kernel::Direct(kernel) => spare = kernel.spare_len().max(spare),
                     Kernel::Polyphase(kernel) => {
-                        (spare, spectra) = (kernel.reach().max(spare), kernel.workspace_len().max(spectra));
+                        (spare, spectra) = (kernel.spare_len().max(spare), kernel.workspace_len().max(spectra));
                     }
                 }
                 if index + 1 < cascade.filters.len() {

@@ -2,6 +2,7 @@
 
 mod cascade;
 mod direct;
+mod dot;
 mod fft;
 mod front;
 mod polyphase;

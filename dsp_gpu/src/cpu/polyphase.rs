@@ -55,7 +55,7 @@ impl<S: Simd> Polyphase<S> {
     }
 
     /// Samples that one block reads, which includes the padding of the last vector.
-    pub fn reach(&self) -> usize {
+    pub fn spare_len(&self) -> usize {
         self.fft_len * self.stride + S::LANES
     }
 
@@ -97,7 +97,7 @@ impl<S: Simd> Polyphase<S> {
             #[inline(always)]
             || {
                 for first in (0..len).step_by(valid) {
-                    let samples = row.span(start + first * stride, self.reach(), spare);
+                    let samples = row.span(start + first * stride, self.spare_len(), spare);
                     let next_block = row.address(start + (first + valid) * stride);
                     sums.fill(simd.zero());
                     for (vector, responses) in self.responses.chunks_exact(sums.len()).enumerate() {

@@ -29,7 +29,8 @@ pub trait Simd: Copy + Send + Sync + 'static {
     const LANES: usize;
     const REGISTERS: usize;
 
-    /// Compiles `kernel` with these instructions. It, and all that it calls, must be `#[inline(always)]`.
+    /// Compiles `kernel` with these instructions. It, and all that it calls, must be `#[inline(always)]`, and what it
+    /// captures is no constant to the compiler.
     fn enable<R>(self, kernel: impl FnOnce() -> R) -> R;
 
     fn splat(self, value: f32) -> Self::Vector;
