@@ -5,6 +5,7 @@
 
 mod code;
 mod cursor;
+mod pace;
 mod rate;
 mod receive;
 mod scan;

@@ -1,0 +1,3 @@
+//! Experiment files in, plans or refusals out.
+
+mod reference;
