@@ -26,6 +26,15 @@ impl Design {
             Self::Taps(ref taps) => taps.len(),
         }
     }
+
+    /// The shape parameter of the Kaiser window, if there is one.
+    pub fn beta(&self) -> Option<f64> {
+        match *self {
+            Self::Attenuation { attenuation_db, .. } => Some(kaiser::beta(attenuation_db)),
+            Self::Length { beta, .. } => Some(beta),
+            Self::Taps(_) => None,
+        }
+    }
 }
 
 /// Why a scheme cannot be made. Stages count from 0.
