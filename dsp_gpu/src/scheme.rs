@@ -236,6 +236,12 @@ impl Scheme {
         span(&self.stages)
     }
 
+    /// The one filter at the input rate that does the work of all stages: output `m` is the sum over `k` of tap `k`
+    /// times input `m * decimation() + k`. There are [`Self::span`] taps, and they include the gain.
+    pub fn collapsed_taps(&self) -> Vec<f64> {
+        collapse(&self.stages)
+    }
+
     /// The window to record for a sequence that listens for `rx_samples`.
     pub fn window_len(&self, rx_samples: usize) -> usize {
         (rx_samples + 2 * self.lead()).next_multiple_of(self.decimation())
