@@ -67,6 +67,12 @@ impl Station {
         Self::parse(code, &Source::read(path, MAX_FILE_BYTES)?)
     }
 
+    /// A station whose one hardware line holds for all time.
+    pub fn fixed(code: &str, hardware: Hardware) -> Self {
+        let lines = vec![Hardware { valid_from: Timestamp::MIN, ..hardware }];
+        Self { code: code.to_owned(), name: code.to_owned(), lines }
+    }
+
     pub fn id(&self) -> u16 {
         self.latest().station_id
     }

@@ -27,6 +27,12 @@ fn a_line_holds_from_its_own_second() {
 }
 
 #[test]
+fn a_fixed_line_holds_before_its_date() {
+    let station = Station::fixed("new", Tables::built_in().by_id(5).unwrap().latest().clone());
+    assert_eq!(station.at(Timestamp::UNIX_EPOCH).unwrap().beam_sep_deg, 3.24);
+}
+
+#[test]
 fn a_folder_replaces_only_its_own_stations() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("hdw.dat.sas"), LINE).unwrap();
