@@ -7,6 +7,9 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
 mod portable;
 mod trigonometry;
 
@@ -107,7 +110,7 @@ pub trait Kernel {
 /// Runs a kernel with the best instructions that this processor has.
 pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
-    let kernel = match avx2::run(kernel) {
+    let kernel = match avx512::run(kernel).or_else(avx2::run) {
         Ok(output) => return output,
         Err(kernel) => kernel,
     };
@@ -175,7 +178,10 @@ mod tests {
                 0..2 => 45.0 * (lane as f64 - 8.0 * f64::from(case)),
                 _ => rng.f64() * 1440.0 - 720.0,
             });
-            for [sin, cos, back] in [dispatch(Angles(angles)), run_portable(Angles(angles))] {
+            let results = [Some(dispatch(Angles(angles))), Some(run_portable(Angles(angles)))];
+            #[cfg(target_arch = "x86_64")]
+            let results = [results[0], results[1], avx2::run(Angles(angles)).ok()];
+            for [sin, cos, back] in results.into_iter().flatten() {
                 for (lane, angle) in angles.iter().enumerate() {
                     let plain = angle.to_radians().sin_cos();
                     assert!((sin[lane] - plain.0).abs() < 3e-15 && (cos[lane] - plain.1).abs() < 3e-15, "{angle}");

@@ -5,10 +5,20 @@ use super::{Lanes, WIDTH, operators};
 #[derive(Clone, Copy)]
 pub struct Portable([f64; WIDTH]);
 
+/// Spelled out, because a loop or a closure in every operator makes kernels slow to compile.
 macro_rules! zip {
     ($function:path, $($lanes:expr),*) => {
-        Portable(std::array::from_fn(|lane| $function($($lanes.0[lane]),*)))
+        Portable([
+            $function($($lanes.0[0]),*), $function($($lanes.0[1]),*), $function($($lanes.0[2]),*),
+            $function($($lanes.0[3]),*), $function($($lanes.0[4]),*), $function($($lanes.0[5]),*),
+            $function($($lanes.0[6]),*), $function($($lanes.0[7]),*),
+        ])
     };
+}
+
+#[inline]
+fn if_below(value: f64, limit: f64, then: f64, otherwise: f64) -> f64 {
+    if value < limit { then } else { otherwise }
 }
 
 operators!(
@@ -55,6 +65,6 @@ impl Lanes for Portable {
 
     #[inline]
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
-        Self(std::array::from_fn(|lane| if self.0[lane] < limit.0[lane] { then.0[lane] } else { otherwise.0[lane] }))
+        zip!(if_below, self, limit, then, otherwise)
     }
 }
