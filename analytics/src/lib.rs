@@ -3,5 +3,7 @@
 pub use australis_classify as classify;
 pub use australis_geodesy as geodesy;
 pub use australis_geomag as geomag;
+pub use australis_maps as maps;
 pub use australis_numerics as numerics;
+pub use australis_plot as plot;
 pub use australis_table as table;
