@@ -2,28 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use australis_formats::Product;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum RawacfFormat {
-    #[default]
-    Hdf5,
-    Dmap,
-}
-
-impl FromStr for RawacfFormat {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "hdf5" => Ok(Self::Hdf5),
-            "dmap" => Ok(Self::Dmap),
-            _ => Err(format!("{name:?} is not a rawacf format; they are hdf5 and dmap")),
-        }
-    }
-}
+use australis_site::{Product, RawacfFormat, RunDefaults};
 
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -31,6 +11,8 @@ pub struct Settings {
     pub data_dir: PathBuf,
     pub products: Vec<Product>,
     pub rawacf_format: RawacfFormat,
+    /// `stid` in DMAP files.
+    pub station_id: u16,
     /// Measures each beam's noise, which DMAP calls `noise.search`.
     pub measure_noise: bool,
     /// Free space under which to warn. By default a tenth of the disk, and at most 20 GB.
@@ -42,16 +24,23 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// rawacf and antennas_iq as HDF5, kept for ever.
+    /// rawacf and antennas_iq as HDF5, kept for ever, for the test station.
     pub fn new(data_dir: impl Into<PathBuf>) -> Self {
+        Self { data_dir: data_dir.into(), ..Self::of_run(&RunDefaults::default(), 0) }
+    }
+
+    /// What a site's `[run]` table asks for.
+    pub fn of_run(run: &RunDefaults, station_id: u16) -> Self {
+        let bytes = |gb: f64| (gb * 1e9) as u64;
         Self {
-            data_dir: data_dir.into(),
-            products: vec![Product::Rawacf, Product::AntennasIq],
-            rawacf_format: RawacfFormat::Hdf5,
-            measure_noise: false,
-            warn_free_bytes: None,
-            rawacf_reserve_bytes: None,
-            keep_days: BTreeMap::new(),
+            data_dir: run.data_dir.clone(),
+            products: run.products.clone(),
+            rawacf_format: run.rawacf_format,
+            station_id,
+            measure_noise: run.measure_noise,
+            warn_free_bytes: run.warn_free_gb.map(bytes),
+            rawacf_reserve_bytes: run.rawacf_reserve_gb.map(bytes),
+            keep_days: run.keep_days.clone(),
         }
     }
 }

@@ -28,6 +28,10 @@ impl Space {
         })
     }
 
+    pub(crate) fn is_low(self, settings: &Settings) -> bool {
+        self.free_bytes < settings.warn_free_bytes.unwrap_or((self.total_bytes / 10).min(20_000_000_000))
+    }
+
     /// Whether `bytes` of a product fit without eating into what is kept for more precious ones.
     pub(crate) fn admits(self, settings: &Settings, product: Product, bytes: u64) -> bool {
         let reserve = match product {

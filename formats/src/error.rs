@@ -22,9 +22,8 @@ pub enum Problem {
     Exists,
     #[error("is truncated: it has {found} bytes of the {expected} that its header promises")]
     Truncated { found: u64, expected: u64 },
-    /// `offset` counts uncompressed bytes and `record` counts from 1.
-    #[error("record {record} at byte offset {offset} is damaged: {cause}")]
-    Damaged { record: u64, offset: u64, cause: String },
+    #[error(transparent)]
+    Dmap(australis_dmap::Problem),
     #[error("{0}")]
     Invalid(String),
 }
@@ -37,5 +36,11 @@ impl Problem {
     /// Names the file that has this problem.
     pub fn at(self, path: &Path) -> Error {
         Error { path: path.to_owned(), problem: self }
+    }
+}
+
+impl From<australis_dmap::Error> for Error {
+    fn from(error: australis_dmap::Error) -> Self {
+        Self { path: error.path, problem: Problem::Dmap(error.problem) }
     }
 }

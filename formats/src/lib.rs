@@ -3,7 +3,9 @@
 #[cfg(target_endian = "big")]
 compile_error!("samples are stored as they lie in memory, which must be little-endian");
 
+pub mod dmap;
 mod error;
+pub mod hdf5;
 mod new_file;
 pub mod npy;
 mod record;

@@ -23,6 +23,10 @@ words! {
     Product { Rawacf = "rawacf", Bfiq = "bfiq", AntennasIq = "antennas_iq", Rawrf = "rawrf" }
 }
 
+impl Product {
+    pub const ALL: [Self; 4] = [Self::Rawacf, Self::Bfiq, Self::AntennasIq, Self::Rawrf];
+}
+
 words! {
     RawacfFormat { Hdf5 = "hdf5", Dmap = "dmap" }
 }

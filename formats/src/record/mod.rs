@@ -3,53 +3,15 @@
 mod fields;
 mod raw;
 
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
+pub use australis_site::Product;
 pub use fields::{Averaging, ClearFrequencyBand, FileFields, RecordFields, VERSION};
 use jiff::Timestamp;
 use num_complex::Complex32;
 pub use raw::{RawSamples, Rawrf};
 
 use crate::Problem;
-
-/// The kinds of data, from the most precious to the bulkiest.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Product {
-    Rawacf,
-    Bfiq,
-    AntennasIq,
-    Rawrf,
-}
-
-impl Product {
-    pub const ALL: [Self; 4] = [Self::Rawacf, Self::Bfiq, Self::AntennasIq, Self::Rawrf];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Rawacf => "rawacf",
-            Self::Bfiq => "bfiq",
-            Self::AntennasIq => "antennas_iq",
-            Self::Rawrf => "rawrf",
-        }
-    }
-}
-
-impl fmt::Display for Product {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Product {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let known = Self::ALL.into_iter().find(|product| product.name() == name);
-        known.ok_or_else(|| format!("{name:?} is not a product; they are rawacf, bfiq, antennas_iq and rawrf"))
-    }
-}
 
 /// Averaged lag products, each `[beam][gate][lag]`. Those that were not computed are empty.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -113,11 +75,7 @@ impl Record {
 
     /// When the first sequence began, to the nearest microsecond.
     pub fn time(&self) -> Result<Timestamp, Problem> {
-        let &seconds = self.fields.sqn_timestamps.first().ok_or_else(|| Problem::invalid("it has no sequences"))?;
-        let microseconds = seconds.trunc() as i128 * 1_000_000 + (seconds.fract() * 1e6).round() as i128;
-        let time = i64::try_from(microseconds).ok().and_then(|us| Timestamp::from_microsecond(us).ok());
-        time.filter(|_| seconds >= 0.0)
-            .ok_or_else(|| Problem::Invalid(format!("sqn_timestamps starts with {seconds}, which is not a time")))
+        timestamp(*self.fields.sqn_timestamps.first().ok_or_else(|| Problem::invalid("it has no sequences"))?)
     }
 
     /// Checks that there is a sequence and that the arrays have the sizes that the other fields call for.
@@ -158,4 +116,12 @@ impl Record {
             Data::Rawrf(_) => Ok(()),
         }
     }
+}
+
+/// Seconds since 1970, to the nearest microsecond.
+pub(crate) fn timestamp(seconds: f64) -> Result<Timestamp, Problem> {
+    let microseconds =
+        (seconds as i64).saturating_mul(1_000_000).saturating_add((seconds.fract() * 1e6).round() as i64);
+    let time = Timestamp::from_microsecond(microseconds).ok().filter(|_| seconds >= 0.0);
+    time.ok_or_else(|| Problem::Invalid(format!("sqn_timestamps holds {seconds:e}, which is not a time")))
 }
