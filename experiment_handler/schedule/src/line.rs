@@ -52,6 +52,17 @@ impl Line {
         &self.kwargs
     }
 
+    /// The experiment with its flags and arguments.
+    pub fn command(&self) -> String {
+        format!("{}{}", self.name, self.options())
+    }
+
+    fn options(&self) -> String {
+        let embargo = self.embargo.then(|| "--embargo".to_owned());
+        let format = self.rawacf_format.map(|format| format!("--rawacf_format={format}"));
+        embargo.iter().chain(&format).chain(&self.kwargs).flat_map(|word| [" ", word]).collect()
+    }
+
     /// Makes an experiment file relative to the schedule's folder, so that it is the same file wherever one stands.
     pub fn locate(&mut self, schedule: &Path) {
         if self.name.contains('/') || self.name.ends_with(".toml") {
@@ -175,13 +186,7 @@ impl FromStr for Line {
 impl fmt::Display for Line {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let duration = self.minutes.map_or("-".into(), |minutes| minutes.to_string());
-        write!(out, "{} {duration} {} {} {}", self.start.strftime("%Y%m%d %R"), self.priority, self.name, self.mode)?;
-        if self.embargo {
-            out.write_str(" --embargo")?;
-        }
-        if let Some(format) = self.rawacf_format {
-            write!(out, " --rawacf_format={format}")?;
-        }
-        self.kwargs.iter().try_for_each(|word| write!(out, " {word}"))
+        let start = self.start.strftime("%Y%m%d %R");
+        write!(out, "{start} {duration} {} {} {}{}", self.priority, self.name, self.mode, self.options())
     }
 }
