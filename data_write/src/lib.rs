@@ -13,6 +13,7 @@ mod name;
 mod noise;
 mod recovery;
 mod report;
+pub mod reprocess;
 mod retention;
 mod settings;
 mod space;
