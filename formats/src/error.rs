@@ -28,6 +28,18 @@ pub enum Problem {
     Invalid(String),
 }
 
+impl Error {
+    /// Whether the fault lies in what the user gave, a folder that cannot be written included, and not in the machine.
+    pub fn is_bad_input(&self) -> bool {
+        use io::ErrorKind::*;
+        let Problem::Write(cause) = &self.problem else { return true };
+        matches!(
+            cause.kind(),
+            PermissionDenied | NotFound | NotADirectory | IsADirectory | ReadOnlyFilesystem | InvalidFilename
+        )
+    }
+}
+
 impl Problem {
     pub(crate) fn invalid(cause: impl ToString) -> Self {
         Self::Invalid(cause.to_string())

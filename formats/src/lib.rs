@@ -3,6 +3,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("samples are stored as they lie in memory, which must be little-endian");
 
+pub mod beams;
 pub mod dmap;
 mod error;
 pub mod hdf5;
@@ -11,7 +12,7 @@ pub mod npy;
 mod record;
 
 pub use error::{Error, Problem};
-pub use new_file::NewFile;
+pub use new_file::{NewFile, make_folder};
 pub use record::{
     Acfs, Averaging, ClearFrequencyBand, Data, FileFields, Product, RawSamples, Rawrf, Record, RecordFields, VERSION,
 };

@@ -9,11 +9,20 @@ use tempfile::NamedTempFile;
 
 use crate::{Error, Problem};
 
+/// Makes a folder for outputs, if need be.
+pub fn make_folder(folder: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(folder).map_err(|cause| match cause.kind() {
+        io::ErrorKind::AlreadyExists => Problem::Write(io::ErrorKind::NotADirectory.into()).at(folder),
+        kind => Problem::Write(kind.into()).at(folder),
+    })
+}
+
 /// Dropping it without [`NewFile::finish`] leaves nothing behind.
 #[derive(Debug)]
 pub struct NewFile {
     path: PathBuf,
     draft: NamedTempFile,
+    replaces: bool,
 }
 
 impl NewFile {
@@ -21,6 +30,11 @@ impl NewFile {
         if path.symlink_metadata().is_ok() {
             return Err(Problem::Exists.at(path));
         }
+        Ok(Self { replaces: false, ..Self::replacing(path)? })
+    }
+
+    /// For an output that may take the place of an earlier one.
+    pub(crate) fn replacing(path: &Path) -> Result<Self, Error> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let draft = tempfile::Builder::new()
             .prefix(".australis-")
@@ -29,7 +43,7 @@ impl NewFile {
             .tempfile_in(folder)
             // The kind alone, as the full text would name the draft.
             .map_err(|cause| Problem::Write(cause.kind().into()).at(path))?;
-        Ok(Self { path: path.to_owned(), draft })
+        Ok(Self { path: path.to_owned(), draft, replaces: true })
     }
 
     /// The name that it will have.
@@ -44,7 +58,7 @@ impl NewFile {
     /// Puts the content on the disk and gives it its name.
     pub fn finish(self) -> Result<(), Error> {
         self.file().sync_data().map_err(|cause| Problem::Write(cause).at(&self.path))?;
-        match self.draft.persist_noclobber(&self.path) {
+        match if self.replaces { self.draft.persist(&self.path) } else { self.draft.persist_noclobber(&self.path) } {
             Ok(_) => Ok(()),
             Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => Err(Problem::Exists.at(&self.path)),
             Err(failed) => Err(Problem::Write(failed.error).at(&self.path)),

@@ -22,6 +22,7 @@ mod iqdat;
 mod parameters;
 mod rawacf;
 mod reader;
+mod scans;
 mod writer;
 
 pub use decode::{Field, Fields};
@@ -31,6 +32,7 @@ pub use iqdat::Iqdat;
 pub use parameters::{Parameters, origin_time};
 pub use rawacf::Rawacf;
 pub use reader::{MAX_RECORD_BYTES, Reader, kind};
+pub use scans::ScanCounter;
 pub use writer::Writer;
 
 /// The first four bytes of every record.

@@ -94,7 +94,7 @@ impl<T: Record> Reader<T> {
         }
         if !self.bytes.iter().zip(CODE.to_le_bytes()).all(|(&found, expected)| found == expected) {
             let lost = || self.damaged("it does not start as a DMAP record does".into());
-            return Err(if is_first { Problem::NotDmap(guess(&self.bytes)) } else { lost() });
+            return Err(if is_first { Problem::NotDmap(guess(&self.bytes, self.is_compressed())) } else { lost() });
         }
         let Ok([_, size, ..]) = bytemuck::try_pod_read_unaligned::<[u32; 4]>(&self.bytes) else {
             return Err(self.damaged("the file is truncated inside its header".into()));
@@ -122,10 +122,12 @@ impl<T: Record> Reader<T> {
     }
 }
 
-fn guess(start: &[u8]) -> &'static str {
+fn guess(start: &[u8], is_compressed: bool) -> &'static str {
     match start {
+        [0x89, b'H', b'D', b'F', ..] if is_compressed => "HDF5 inside bzip2 (unpack it first)",
         [0x89, b'H', b'D', b'F', ..] => "HDF5",
-        [0x1f, 0x8b, ..] => "compressed with gzip",
+        [0x93, b'N', b'U', b'M', ..] => "a NumPy array",
+        [0x1f, 0x8b, ..] => "compressed with gzip (unpack it first)",
         [b'P', b'K', 3, 4, ..] => "a zip archive",
         _ if start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => "text",
         _ => "of an unknown kind",

@@ -95,7 +95,7 @@ impl Reader {
         self.layout
     }
 
-    pub fn product(&self) -> Product {
+    pub fn holds(&self) -> Product {
         self.product
     }
 

@@ -135,6 +135,11 @@ impl Writer {
         Ok(Self { file: NewFile::create(path)?, appender: Appender::default(), commit: None })
     }
 
+    /// As [`Appender::accepts`].
+    pub fn accepts(&self, record: &Record) -> bool {
+        self.appender.accepts(record)
+    }
+
     pub fn write(&mut self, record: &Record) -> Result<(), Error> {
         let commit = self.appender.append(record, self.file.file()).map_err(|problem| problem.at(self.file.path()))?;
         self.commit = Some(commit);
