@@ -30,6 +30,11 @@ impl Alarms {
         }
     }
 
+    /// Clears a kind of alarm, whatever its subjects.
+    pub fn clear_all(&mut self, kind: &str) {
+        self.unreported |= self.held.extract_if(.., |(held, _), _| held == kind).count() > 0;
+    }
+
     /// Raises the alarm for an event. It clears by itself unless the event recurs.
     pub fn event(&mut self, kind: &str, subject: &str, message: String) {
         self.hold(kind, subject, Held { message, until: Some(Instant::now() + EVENT_SHOWN_FOR) });

@@ -45,6 +45,13 @@ impl Body {
     }
 }
 
+impl Tuning {
+    /// Whether a radio can go from one to the other without restarting its streams.
+    pub fn same_rates(&self, other: &Self) -> bool {
+        (self.tx_sample_ns, self.rx_sample_ns) == (other.tx_sample_ns, other.rx_sample_ns)
+    }
+}
+
 impl Sequence {
     /// Whether this is the listening sequence of a clear frequency search, which is neither counted nor stored.
     pub fn is_search(&self) -> bool {

@@ -125,6 +125,14 @@ impl<T: Pod> Reader<T> {
         bytemuck::cast_slice(&self.mapping.data()[..self.header.data_bytes()])
     }
 
+    /// One channel's part of a window that the ring [holds](Reader::holds): up to the ring's end, and after it.
+    pub fn window(&self, channel: usize, index: u64, len: usize) -> [&[T]; 2] {
+        let (before, from) =
+            self.elements()[channel * self.capacity()..][..self.capacity()].split_at(self.offset(index));
+        let first_len = len.min(from.len());
+        [&from[..first_len], &before[..len - first_len]]
+    }
+
     /// What [`Writer::reserve`] placed at `index`. Trust it only after [`Reader::check`].
     pub fn get(&self, index: u64, len: usize) -> Result<&[T], RingError> {
         self.holds(index, len)?;
@@ -223,6 +231,7 @@ mod tests {
             }
         }
         assert_eq!(reader.elements(), [2, 3, 0, 1, 12, 13, 0, 11]);
+        assert_eq!(reader.window(1, 3, 3), [&[11][..], &[12, 13]]);
     }
 
     #[test]

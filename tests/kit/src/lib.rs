@@ -1,8 +1,13 @@
 //! What the tests share: reference data, outside readers and the built program.
 
+mod radar;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+pub use radar::{Radar, START, eventually, signal};
+pub use rustix::process::Signal;
 
 /// The project's root folder.
 pub fn root() -> &'static Path {
