@@ -4,6 +4,7 @@ mod data;
 mod experiment;
 mod failure;
 mod geo;
+mod manuals;
 mod picture;
 mod radar;
 mod scatter;
@@ -12,7 +13,8 @@ mod station;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use australis_stages::StageName;
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Runs a SuperDARN radar and analyses its data.
 #[derive(Parser)]
@@ -40,6 +42,12 @@ enum Command {
     Picture(picture::Command),
     #[command(flatten)]
     Geo(geo::Command),
+    /// Write the man pages and shell completions
+    #[command(hide = true)]
+    Manuals(manuals::Args),
+    /// One process of a radar, as `run` starts it
+    #[command(hide = true)]
+    Stage { name: StageName },
 }
 
 fn main() -> ExitCode {
@@ -52,6 +60,8 @@ fn main() -> ExitCode {
         Command::Scatter(command) => command.run(),
         Command::Picture(command) => command.run(),
         Command::Geo(command) => command.run(),
+        Command::Manuals(args) => args.run(Cli::command()),
+        Command::Stage { name } => return australis_stages::run(name),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -4,7 +4,7 @@ mod arguments;
 mod check;
 mod list;
 
-pub use arguments::ExperimentArgs;
+pub use arguments::{ExperimentArgs, SetArgs};
 
 use crate::failure::Outcome;
 

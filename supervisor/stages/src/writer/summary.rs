@@ -1,0 +1,47 @@
+//! The line that the log has for each averaging period.
+
+use australis_formats::{Data, Record};
+
+/// Lag 0 of a few dozen sequences of noise stays well under this.
+const LEAST_ECHO_DB: f32 = 6.0;
+
+pub fn median(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values: Vec<f32> = values.collect();
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f32::total_cmp).1 }
+}
+
+/// `records` has one for each slice of the period.
+pub fn line(records: &[&Record], sequences: u32, dropped: u32) -> Option<String> {
+    let first = records.first()?;
+    let slices: Vec<String> = records.iter().map(|record| slice(record)).collect();
+    let dropped = if dropped > 0 { format!(" ({dropped} dropped)") } else { String::new() };
+    let (time, int_time_s) = (first.time().ok()?.strftime("%T%.1f"), first.fields.int_time_s);
+    let plural = if sequences == 1 { "" } else { "s" };
+    Some(format!("{time}  {sequences} sequence{plural}{dropped} in {int_time_s:.2} s  {}", slices.join("; ")))
+}
+
+fn slice(record: &Record) -> String {
+    let beams = match record.fields.beam_nums[..] {
+        [beam] => format!("beam {beam:2}"),
+        ref beams => format!("{} beams", beams.len()),
+    };
+    format!("{beams}  {:5} kHz{}", record.fields.freq_khz, echoes(record).unwrap_or_default())
+}
+
+fn echoes(record: &Record) -> Option<String> {
+    let (Data::Rawacf(acfs), file) = (&record.data, &record.file) else { return None };
+    let mut powers: Vec<(f32, usize)> =
+        acfs.main.iter().step_by(file.lag_pulses.len().max(1)).map(|lag0| lag0.norm()).zip(0..).collect();
+    powers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // Scatter may fill half of the gates, and seldom more than three quarters.
+    let noise = powers.get(powers.len() / 8)?.0.max(f32::MIN_POSITIVE);
+    let over_noise_db = |power: f32| 10.0 * (power / noise).log10();
+    let gates = powers.iter().filter(|(power, _)| over_noise_db(*power) > LEAST_ECHO_DB).count();
+    let &(strongest, place) = powers.last()?;
+    let range_km = file.first_range_km + (place % file.num_ranges as usize) as f32 * file.range_sep_km;
+    Some(match gates {
+        0 => "  no echo".into(),
+        _ => format!("  echoes in {gates:2} gates, up to {:2.0} dB at {range_km:4.0} km", over_noise_db(strongest)),
+    })
+}
