@@ -1,7 +1,7 @@
 # `make demo` and `make test` do their own set-up on a fresh Debian machine.
 export PATH := $(HOME)/.cargo/bin:$(PATH)
 
-.PHONY: demo build test lint bench tools test-tools
+.PHONY: demo build test lint bench realtime day soak deb tools test-tools bench-tools
 
 demo: build
 	target/release/australis run normalscan --duration 62
@@ -20,10 +20,15 @@ lint: test-tools
 	.venv/bin/mypy --strict --ignore-missing-imports bench
 
 # `make bench ONLY=dsp` runs bench/dsp.py alone.
-bench: build
-	setup/packages setup/apt/python.txt $(wildcard setup/apt/bench/*.txt)
-	setup/venv .venv-bench setup/pip/bench-*.txt
+bench: bench-tools
 	set -e; for script in $(or $(ONLY:%=bench/%.py),$(wildcard bench/[a-z]*.py)); do .venv-bench/bin/python $$script; done
+
+# Ten minutes in real time, a simulated day, and fifteen minutes of faults.
+realtime day soak: bench-tools
+	PYTHONPATH=bench .venv-bench/bin/python bench/long/$@.py
+
+deb: build
+	deploy/build-deb
 
 tools:
 	setup/packages setup/apt/build.txt
@@ -32,3 +37,7 @@ tools:
 test-tools: tools
 	setup/packages setup/apt/*.txt
 	setup/venv .venv setup/pip/test-*.txt
+
+bench-tools: build
+	setup/packages setup/apt/python.txt $(wildcard setup/apt/bench/*.txt)
+	setup/venv .venv-bench setup/pip/bench-*.txt
