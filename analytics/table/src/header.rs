@@ -12,6 +12,8 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("lat", &["latitude", "glat"]),
     ("lon", &["longitude", "long", "glon"]),
     ("alt_km", &["altitude_km", "height_km", "alt", "altitude", "height"]),
+    ("radar", &["stid", "station"]),
+    ("beam", &["bmnum"]),
     ("time", &["utc", "time_utc", "datetime", "date_time", "timestamp", "date"]),
     ("utc", &["time", "time_utc", "datetime", "date_time", "timestamp"]),
 ];

@@ -28,6 +28,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod time;
+mod words;
 mod writer;
 
 pub use options::{DateOrder, DecimalMark, Options};
@@ -35,6 +36,7 @@ pub use output::{Output, Summary};
 pub use rows::{Column, Row, Rows};
 pub use table::Table;
 pub use time::parse_time;
+pub use words::Words;
 pub use writer::{Cell, Writer};
 
 /// Why a table could not be worked through.

@@ -8,7 +8,7 @@ pub fn is_missing(text: &str) -> bool {
 }
 
 /// Whether `text` is digits grouped in threes by `separator`, such as `-12,345`.
-fn is_grouped(text: &str, separator: char) -> bool {
+pub fn is_grouped(text: &str, separator: char) -> bool {
     let mut groups = text.trim_start_matches(['-', '+']).split(separator);
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let leads =

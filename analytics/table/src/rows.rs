@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use jiff::Timestamp;
@@ -161,6 +162,14 @@ impl<'a> Row<'a> {
             value if value.is_nan() => Ok(None),
             value if value.fract() != 0.0 => Err(self.refuse(column, "is not a whole number")),
             value => T::try_from(value as i64).map(Some).map_err(|_| self.refuse(column, "is out of range")),
+        }
+    }
+
+    /// A name or the like, or `None` for an empty cell. `T`'s error continues a sentence, as in "is not a model".
+    pub fn parsed<T: FromStr<Err: Display>>(self, column: Column) -> Result<Option<T>, Error> {
+        match self.text(column) {
+            "" => Ok(None),
+            text => text.parse().map(Some).map_err(|cause| self.refuse(column, cause)),
         }
     }
 

@@ -106,7 +106,9 @@ impl Table {
     /// A column that may be missing, in which case its cells read as empty.
     pub fn optional(&mut self, name: &str) -> Result<Column, Error> {
         let name = canonical(name);
-        self.asked.push(name.clone());
+        if !self.asked.contains(&name) {
+            self.asked.push(name.clone());
+        }
         let Layout { options, headings, .. } = &self.layout;
         let entry = |pairs: &[(String, String)]| pairs.iter().rposition(|(key, _)| canonical(key) == name);
         if let Some(index) = entry(&options.set) {
@@ -130,6 +132,22 @@ impl Table {
         }
     }
 
+    /// Whether the table or the options give a column. Asking does not count as reading it.
+    pub fn has(&self, name: &str) -> bool {
+        let (name, Layout { options, headings, .. }) = (canonical(name), &self.layout);
+        options.set.iter().chain(&options.column).any(|(key, _)| canonical(key) == name)
+            || headings.iter().any(|heading| fit(&canonical(heading), &name).is_some())
+    }
+
+    /// Several columns that may be missing.
+    pub fn optionals<const N: usize>(&mut self, names: [&str; N]) -> Result<[Column; N], Error> {
+        let mut columns = [Column(Place::Absent); N];
+        for (column, name) in columns.iter_mut().zip(names) {
+            *column = self.optional(name)?;
+        }
+        Ok(columns)
+    }
+
     /// A column that must be there, in any letter case.
     pub fn column(&mut self, name: &str) -> Result<Column, Error> {
         let column = self.optional(name)?;
@@ -141,11 +159,8 @@ impl Table {
 
     /// Several columns that must be there.
     pub fn columns<const N: usize>(&mut self, names: [&str; N]) -> Result<[Column; N], Error> {
-        let mut columns = [Column(Place::Absent); N];
-        for (column, name) in columns.iter_mut().zip(names) {
-            *column = self.column(name)?;
-        }
-        Ok(columns)
+        names.iter().try_for_each(|name| self.column(name).map(drop))?;
+        self.optionals(names)
     }
 
     /// The layout as the command has settled it. A mistyped option would otherwise be ignored in silence.
