@@ -1,12 +1,54 @@
 //! Commands on coordinates.
 
+mod aacgm;
+mod convert;
+mod field;
+mod locate;
+mod mlt;
+mod place;
+mod qd;
+mod sun;
+mod table_arg;
+
+pub use table_arg::TableArg;
+
 use crate::failure::Outcome;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Magnetic fields and coordinates, and auroral boundaries
+    #[command(subcommand)]
+    Mag(Mag),
+    Locate(locate::Args),
+}
+
+#[derive(clap::Subcommand)]
+pub enum Mag {
+    Field(field::Args),
+    Aacgm(aacgm::Args),
+    Qd(qd::Args),
+    Mlt(mlt::Args),
+    /// Add the subsolar point: time -> lat, lon
+    Sun(TableArg),
+    /// Add the axis of IGRF's dipole: time -> x, y, z, pole_lat, pole_lon
+    Dipole(TableArg),
+    Convert(convert::Positions),
+    #[command(name = "convert_mlt", alias = "convert-mlt")]
+    ConvertMlt(convert::LocalTimes),
+}
 
 impl Command {
     pub fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Mag(Mag::Field(args)) => args.run(),
+            Self::Mag(Mag::Aacgm(args)) => args.run(),
+            Self::Mag(Mag::Qd(args)) => args.run(),
+            Self::Mag(Mag::Mlt(args)) => args.run(),
+            Self::Mag(Mag::Sun(table)) => sun::subsolar(&table),
+            Self::Mag(Mag::Dipole(table)) => sun::dipole(&table),
+            Self::Mag(Mag::Convert(args)) => args.run(),
+            Self::Mag(Mag::ConvertMlt(args)) => args.run(),
+            Self::Locate(args) => args.run(),
+        }
     }
 }

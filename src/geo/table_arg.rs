@@ -1,0 +1,54 @@
+//! The file and the options of a table command, and how one ends.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use australis_analytics::table::{self, Output, Row, Rows, Table};
+
+use crate::failure::{Failure, Outcome};
+
+#[derive(clap::Args)]
+pub struct TableArg {
+    /// A CSV file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    options: table::Options,
+}
+
+impl TableArg {
+    /// `names` are columns to know the header by.
+    pub fn open(&self, names: &[&str]) -> Result<Table, Failure> {
+        Ok(Table::open(&self.file, &self.options, names)?)
+    }
+
+    /// Prints the table with the columns that `each` adds, then any notes.
+    pub fn append(
+        table: Table,
+        added: &[&str],
+        each: impl Fn(Row, &mut Output) -> Result<(), table::Error> + Sync,
+    ) -> Outcome {
+        Self::append_batches(table, added, |rows, out| rows.iter().try_for_each(|row| each(row, out)))
+    }
+
+    /// Like [`Self::append`], a few thousand rows at a time.
+    pub fn append_batches(
+        table: Table,
+        added: &[&str],
+        batch: impl Fn(&Rows, &mut Output) -> Result<(), table::Error> + Sync,
+    ) -> Outcome {
+        // One copy of the streaming loop serves every command.
+        let batch: &(dyn Fn(&Rows, &mut Output) -> _ + Sync) = &batch;
+        let summary = table.append_batches(added, io::stdout().lock(), batch)?;
+        let _ = write!(io::stderr(), "{summary}");
+        Ok(())
+    }
+}
+
+impl From<table::Error> for Failure {
+    fn from(error: table::Error) -> Self {
+        match error {
+            table::Error::Input(message) => Self::Input(message),
+            table::Error::Write(cause) => Self::stdout(cause),
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The commands on coordinates and boundaries, run as users run them.
+
+mod convert;
+mod coordinates;
+mod sheet;
+mod tables;
