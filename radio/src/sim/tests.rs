@@ -90,7 +90,15 @@ fn an_echo_is_centred_on_its_range() {
     let level_db =
         |after_ns| power_db(&Probe::with(Target { snr_db: 80.0, ..Target::default() }).beams(1, 0, after_ns));
     let [early, middle, late, next_gate] = [-150, 0, 150, 300].map(|us| level_db(DELAY_NS + us * US));
-    assert!((early - late).abs() < 0.1 && (middle - early - 6.0).abs() < 0.7, "{early} {middle} {late}");
+
+    // Half a pulse away, the filter covers half of the pulse less its ramp.
+    let Probe { burst, taps, .. } = Probe::new(Scene::default());
+    let envelope = |at: usize| if at < burst.len { f64::from(burst.samples[at].norm()) } else { 0.0 };
+    let gains = Scheme::named("two_stage", 5e6).unwrap().collapsed_taps();
+    let first = (burst.len - taps.len()) / 2;
+    let heard = |shift: usize| gains.iter().zip(first + shift..).map(|(gain, at)| gain * envelope(at)).sum::<f64>();
+    let fall_db = 20.0 * (heard(0) / heard(750)).log10();
+    assert!((early - late).abs() < 0.1 && (middle - early - fall_db).abs() < 0.2, "{early} {middle} {late} {fall_db}");
     assert!(middle - next_gate > 25.0, "{middle} {next_gate}");
 }
 
