@@ -118,6 +118,7 @@ impl Driver {
             radio_minus_host_ns: self.radio.ahead_of_host_ns().filter(|_| ready).unwrap_or(0),
             lead_ns: self.radio.notice().least_ns + HANDOVER_NS,
             busy_until_ns: self.busy_until_ns,
+            ..RadioState::default()
         }
     }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use australis_protos::{SECOND_NS, nanoseconds};
+use australis_radio::Replay;
 use australis_radio::scene::Scene;
 use australis_site::{Dsp, Listen, Product, RadioKind, RawacfFormat, Realtime, SchedulingMode, Site};
 use australis_stages::{Launch, Manner, Timetable};
@@ -163,6 +164,9 @@ impl Args {
     fn set_the_radio(&self, launch: &mut Launch) -> Outcome {
         if !launch.is_simulated() && (self.fast || self.scene.is_some()) {
             return Err(Failure::input("--fast and --scene are for the simulator; add --radio sim"));
+        }
+        if let RadioKind::Replay(path) = launch.radio() {
+            Replay::open(path, &launch.site).map_err(Failure::input)?;
         }
         launch.scene = match (&self.scene, launch.radio()) {
             (Some(path), _) => Scene::read(path, &launch.site).map_err(Failure::input)?,

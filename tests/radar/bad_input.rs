@@ -25,7 +25,7 @@ fn bad_input_gets_one_message_with_its_place_and_cause() {
         ("--schedule bad.scd", ["bad.scd:2", "25:00"]),
         ("normalscan --radio replay:short.npy", ["short.npy", "truncated"]),
         ("normalscan --radio replay:three.npy", ["three.npy", "3 antennas"]),
-        ("normalscan --radio replay:short.h5", ["short.h5", "HDF5"]),
+        ("normalscan --radio replay:short.h5", ["short.h5", "truncated"]),
         ("normalscan --data-dir closed.toml/data", ["closed.toml/data", "Not a directory"]),
         ("normalscan --run-dir closed.toml/run", ["closed.toml/run", "run directory"]),
         ("normalscan --radio usrp --fast", ["--fast", "simulator"]),

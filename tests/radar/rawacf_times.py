@@ -11,10 +11,10 @@ for path in sys.argv[1:]:
             print(*(record[f"time.{part}"] for part in ("yr", "mo", "dy", "hr", "mt", "sc", "us")))
         continue
     product = path.split(".")[-2]
-    records, _ = pydarnio.BorealisRead(path, product).records
+    records, metadata = pydarnio.BorealisRead(path, product).records
     assert records, path
     for record in records:
         data = record["main_acfs" if product == "rawacf" else f"{product}_data"]
         assert abs(data).max() > 0, path
         if product == "rawacf":
-            print(record["slice_id"], record["sqn_timestamps"][0])
+            print(metadata["slice_id"], record["sqn_timestamps"][0])

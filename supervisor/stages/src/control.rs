@@ -9,6 +9,7 @@ use australis_protos::{
 };
 use australis_radar_control::{Controller, Now, Settings, Transmitters};
 
+use crate::launch::monotonic_ns;
 use crate::shell::{HEARTBEAT_EVERY, Next, Stage, Stop};
 use crate::{Launch, StageName, host_ns, timestamp};
 
@@ -25,6 +26,7 @@ pub struct Control {
     fast: bool,
     directive: Directive,
     directed_at: Instant,
+    started_ns: i64,
     radio: Option<RadioState>,
     was_held: bool,
     /// The last time that experiment_handler was told, and when.
@@ -104,6 +106,7 @@ impl Stage for Control {
             fast: launch.fast,
             directive: Directive::default(),
             directed_at: Instant::now(),
+            started_ns: monotonic_ns(),
             radio: None,
             was_held: true,
             told: None,
@@ -117,7 +120,8 @@ impl Stage for Control {
             Body::Programme(programme) => self.controller.follow(programme),
             Body::Spectra(spectra) => self.controller.hear(spectra),
             Body::Acknowledgement(done) => self.controller.acknowledge(done.sequence_id),
-            Body::RadioState(state) => {
+            // One that waited for this process to start may not cover the last sequences of the one before.
+            Body::RadioState(state) if state.monotonic_ns > self.started_ns => {
                 self.controller.keep_clear_of(state.busy_until_ns);
                 self.radio = Some(state);
             }

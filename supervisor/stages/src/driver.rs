@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use australis_ipc::{Exchange, Outbox};
-use australis_protos::{Alarms, Body, Report};
+use australis_protos::{Alarms, Body, RadioState, Report};
 use australis_radio::{Driver, Faults, HostClock, Radio, RadioError, Replay, RxRing, Simulator, Synthetic};
 use australis_site::RadioKind;
 
+use crate::launch::monotonic_ns;
 use crate::shell::{HEARTBEAT_EVERY, Next, Stage, Stop};
 use crate::{Launch, StageName, host_ns};
 
@@ -76,7 +77,7 @@ impl Stage for DriverStage {
         let passed = self.driver.step(host_ns()).map_err(stop)?;
         let state = self.driver.state();
         if self.told.is_none_or(|(ready, at)| ready != state.ready || at.elapsed() >= HEARTBEAT_EVERY) {
-            self.control.send(Body::RadioState(state));
+            self.control.send(Body::RadioState(RadioState { monotonic_ns: monotonic_ns(), ..state }));
             self.told = Some((state.ready, Instant::now()));
         }
         let Some(message) = passed else {

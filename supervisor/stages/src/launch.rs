@@ -130,6 +130,12 @@ pub fn host_ns() -> i64 {
     Timestamp::now().as_nanosecond() as i64
 }
 
+/// A clock that all processes share and nobody sets.
+pub(crate) fn monotonic_ns() -> i64 {
+    let now = rustix::time::clock_gettime(rustix::time::ClockId::Monotonic);
+    now.tv_sec * australis_protos::SECOND_NS + now.tv_nsec
+}
+
 pub fn timestamp(time_ns: i64) -> Timestamp {
     Timestamp::from_nanosecond(time_ns.into()).expect("64 bits of nanoseconds are within the calendar")
 }
