@@ -15,7 +15,7 @@ use rustix::fs::MemfdFlags;
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::vitals::Vitals;
+use crate::vitals::{Activity, Vitals};
 
 /// The transmit ring and the results ring each hold four of the largest sequences that a plan may have.
 const SMALL_RING_VALUES: usize = (64 << 20) / size_of::<Complex32>();
@@ -114,6 +114,17 @@ pub fn describe(status: ExitStatus) -> String {
     match status.signal() {
         Some(signal) => format!("was killed by signal {signal}"),
         None => format!("exited with code {}", status.code().unwrap_or_default()),
+    }
+}
+
+/// Busy if any of its threads is.
+pub fn activity_of(pid: u32) -> Activity {
+    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
+    let mut states = threads.filter_map(|thread| state_of(thread.file_name().to_str()?.parse().ok()?));
+    match state_of(pid) {
+        Some('T') => Activity::Suspended,
+        _ if states.any(|state| matches!(state, 'R' | 'D')) => Activity::Busy,
+        _ => Activity::Asleep,
     }
 }
 

@@ -12,7 +12,7 @@ use rustix::process::Signal;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::announce::{AlarmCommand, Service};
-use crate::children::{Inheritance, Process, describe, state_of};
+use crate::children::{Inheritance, Process, activity_of, describe};
 use crate::overview::Overview;
 use crate::requests::{self, Requests};
 use crate::{Doing, Error, RunDir};
@@ -210,7 +210,7 @@ impl Supervisor {
             inbox.wait(Duration::from_millis(5), &[])?;
             self.take_messages(inbox)?;
             self.ended(index, status, now);
-        } else if let Some(verdict) = process.vitals.verdict(now, || state_of(pid) == Some('T')) {
+        } else if let Some(verdict) = process.vitals.verdict(now, || activity_of(pid)) {
             process.cause.get_or_insert(verdict);
             process.signal(Signal::KILL);
         }

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 /// Thirty heartbeats.
 const SILENT_FOR: Duration = Duration::from_secs(3);
+/// A process that wants a core may only be starved of one, and killing it would not help.
+const BUSY_FOR: Duration = Duration::from_secs(15);
 /// A suspended process is known to be doing nothing, so it gets less.
 const SUSPENDED_FOR: Duration = Duration::from_secs(1);
 /// For mapping the rings, mending files or compiling for a GPU.
@@ -12,6 +14,14 @@ const STARTS_WITHIN: Duration = Duration::from_secs(60);
 const PROVEN_AFTER: Duration = Duration::from_secs(5);
 const FIRST_WAIT: Duration = Duration::from_millis(50);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
+
+/// What the kernel says of a process.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    Busy,
+    Asleep,
+    Suspended,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Vitals {
@@ -42,12 +52,14 @@ impl Vitals {
     }
 
     /// Why the stage must be killed, if it must.
-    pub fn verdict(&self, now: Instant, is_suspended: impl FnOnce() -> bool) -> Option<String> {
+    pub fn verdict(&self, now: Instant, activity: impl FnOnce() -> Activity) -> Option<String> {
         let silent = now - self.heard_at;
-        if silent > SUSPENDED_FOR && is_suspended() {
+        let activity = (silent > SUSPENDED_FOR).then(activity)?;
+        if activity == Activity::Suspended {
             Some("was suspended".into())
         } else if self.ready {
-            (silent > SILENT_FOR).then(|| format!("made no progress for {} s", silent.as_secs()))
+            let patience = if activity == Activity::Busy { BUSY_FOR } else { SILENT_FOR };
+            (silent > patience).then(|| format!("made no progress for {} s", silent.as_secs()))
         } else {
             (silent > STARTS_WITHIN).then(|| format!("did not finish starting within {} s", STARTS_WITHIN.as_secs()))
         }
@@ -63,6 +75,7 @@ impl Vitals {
 
 #[cfg(test)]
 mod tests {
+    use super::Activity::*;
     use super::*;
 
     #[test]
@@ -70,13 +83,14 @@ mod tests {
         let start = Instant::now();
         let at = |seconds| start + Duration::from_secs(seconds);
         let mut vitals = Vitals::new(start);
-        assert_eq!(vitals.verdict(at(20), || false), None);
-        assert!(vitals.verdict(at(61), || false).unwrap().contains("did not finish starting"));
+        assert_eq!(vitals.verdict(at(20), || Asleep), None);
+        assert!(vitals.verdict(at(61), || Asleep).unwrap().contains("did not finish starting"));
         vitals.hear(at(20));
-        assert_eq!(vitals.verdict(at(22), || false), None);
-        assert!(vitals.verdict(at(22), || true).is_some() && vitals.verdict(at(24), || false).is_some());
+        assert_eq!(vitals.verdict(at(22), || Asleep), None);
+        assert!(vitals.verdict(at(22), || Suspended).is_some() && vitals.verdict(at(24), || Asleep).is_some());
+        assert!(vitals.verdict(at(34), || Busy).is_none() && vitals.verdict(at(36), || Busy).is_some());
         vitals.excuse(at(30));
-        assert_eq!(vitals.verdict(at(31), || false), None);
+        assert_eq!(vitals.verdict(at(31), || Asleep), None);
     }
 
     #[test]
