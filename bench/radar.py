@@ -51,7 +51,9 @@ def switching() -> None:
             running.until(lambda status, written=written: status["records_written"] > written + 2)  # type: ignore[misc]
         periods = running.periods()
     pairs = zip(periods, periods[1:], strict=False)
-    idle_s = [new.start_s - old.start_s - old.sequences * 0.08992 for old, new in pairs if old.experiment != new.experiment]
+    idle_s = [
+        new.start_s - old.start_s - old.sequences * 0.08992 for old, new in pairs if old.experiment != new.experiment
+    ]
     print(f"a switch costs at most {1e3 * max(idle_s):.0f} ms of air time")
 
 

@@ -26,7 +26,14 @@ rx_beam_order = [0]
 acf = true
 """
 # The minute after START, the length, the priority and the experiment. Midnight is minute 720.
-LINES = [(-60, None, 0, "a"), (95, 50, 5, "b"), (110, 10, 9, "c"), (600, None, 0, "b"), (715, 10, 5, "c"), (1200, 120, 1, "a")]
+LINES = [
+    (-60, None, 0, "a"),
+    (95, 50, 5, "b"),
+    (110, 10, 9, "c"),
+    (600, None, 0, "b"),
+    (715, 10, 5, "c"),
+    (1200, 120, 1, "a"),
+]
 
 
 def expected(minute: int) -> str:

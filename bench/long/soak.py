@@ -23,7 +23,9 @@ def scene(rng: random.Random) -> str:
     for at_s in range(20, 100_000, 40):
         kind = rng.choice(KINDS)
         text += f"[[fault]]\nkind = '{kind}'\nat_s = {at_s + rng.uniform(0, 20)}\nfor_s = {rng.uniform(0.1, 8)}\n"
-        text += f"radio = {rng.randrange(16)}\n" + (f"offset_s = {rng.uniform(-99, 99)}\n" if kind == "time_jump" else "")
+        text += f"radio = {rng.randrange(16)}\n" + (
+            f"offset_s = {rng.uniform(-99, 99)}\n" if kind == "time_jump" else ""
+        )
     return text
 
 
@@ -61,7 +63,10 @@ def main() -> bool:
     print(f"reached {last['time']} with {switches} switches, {kills} kills and {restarts} restarts")
     print(f"{sent} sequences sent = {written} in the files + {dropped} dropped: {sent == written + dropped}")
     quarters = [usages[len(usages) * at // 4 : len(usages) * (at + 1) // 4] for at in range(4)]
-    peaks = {what: [max(getattr(usage, what) for usage in part) for part in quarters] for what in ("memory_mb", "descriptors", "segments")}
+    peaks = {
+        what: [max(getattr(usage, what) for usage in part) for part in quarters]
+        for what in ("memory_mb", "descriptors", "segments")
+    }
     for what, values in peaks.items():
         print(f"{what}, most in each quarter: {', '.join(f'{value:.0f}' for value in values)}")
     flat = all(values[3] <= 1.05 * max(values[:2]) for values in peaks.values())
