@@ -26,7 +26,7 @@ fn bad_input_gets_one_message_with_its_place_and_cause() {
         ("normalscan --radio replay:short.npy", ["short.npy", "truncated"]),
         ("normalscan --radio replay:three.npy", ["three.npy", "3 antennas"]),
         ("normalscan --radio replay:short.h5", ["short.h5", "truncated"]),
-        ("normalscan --data-dir closed.toml/data", ["closed.toml/data", "Not a directory"]),
+        ("normalscan --data-dir closed.toml/data", ["closed.toml/data", "not a directory"]),
         ("normalscan --run-dir closed.toml/run", ["closed.toml/run", "run directory"]),
         ("normalscan --radio usrp --fast", ["--fast", "simulator"]),
         ("normalscan --duration nan", ["--duration", "number of seconds"]),

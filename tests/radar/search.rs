@@ -12,7 +12,7 @@ fn the_search_finds_the_one_quiet_stretch_that_is_not_closed() {
     let scene: String = busy.map(|khz| format!("[[interferer]]\nfreq_khz = {khz}.3\nsnr_db = 35\n")).collect();
     let radar = radar!();
     radar.write("scene.toml", scene + &target(0.0, 300.0));
-    radar.write("test.toml", experiment("Test", &["cfs_range = [10360, 10440]; intn = 7"]));
+    radar.write("test.toml", experiment("Test", &["cfs_range = [10370, 10440]; intn = 7"]));
     radar.fast("test.toml --scene scene.toml --products rawacf --duration 2.1");
 
     let records = records(&radar, "rawacf.h5");
@@ -23,7 +23,7 @@ fn the_search_finds_the_one_quiet_stretch_that_is_not_closed() {
         assert_eq!(record.num_sequences(), 6);
         assert!((Echo::of(record, 0).velocity_mps - 300.0).abs() < 10.0);
         for (offset_hz, _) in band.offsets_hz.iter().zip(&record.fields.cfs_masks).filter(|(_, usable)| **usable) {
-            Site::demo().check_carrier((10_400.0 + offset_hz / 1e3).round(), 300.0).unwrap();
+            Site::demo().check_carrier((10_405.0 + offset_hz / 1e3).round(), 300.0).unwrap();
         }
     }
 }
