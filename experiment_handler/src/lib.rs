@@ -14,6 +14,7 @@ mod language;
 mod layout;
 mod modes;
 mod radar;
+pub mod radiation;
 mod slice;
 mod summary;
 
@@ -27,6 +28,7 @@ use language::{Checked, Entry, Expanded, Faults, Keys, every};
 use layout::Relations;
 pub use modes::{Mode, mode_names, modes};
 use radar::Radar;
+pub use slice::wide::tabulated_wide_beam;
 pub use summary::summary;
 
 const MAX_FILE_BYTES: u64 = 1 << 20;

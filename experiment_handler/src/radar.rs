@@ -5,6 +5,7 @@ use australis_site::{Array, Channel, Site};
 use australis_text::Fault;
 
 use crate::language::{Checked, Keys, Node};
+use crate::slice::wide::Designs;
 
 const DEFAULT_RATE_HZ: f64 = 5e6;
 /// The radios' own filters leave this share of the sample rate usable on each side of the centre.
@@ -20,6 +21,7 @@ pub struct Radar<'a> {
     pub main_wired: Vec<usize>,
     pub intf_wired: Vec<usize>,
     pub tr_window_us: u64,
+    pub designs: Designs,
 }
 
 impl<'a> Radar<'a> {
@@ -42,6 +44,7 @@ impl<'a> Radar<'a> {
             main_wired: wired(&rx_channels, Array::Main),
             intf_wired: wired(&rx_channels, Array::Intf),
             tr_window_us: site.limits.tr_window_us.ceil() as u64,
+            designs: Designs::default(),
         }
     }
 

@@ -62,7 +62,13 @@ pub fn carrier(keys: &Keys, radar: &Radar, tx_pulse_len_us: Option<u32>) -> Chec
 }
 
 fn search(keys: &Keys, radar: &Radar, tx_pulse_len_us: Option<u32>) -> Checked<Search> {
-    let range_khz = keys.required("cfs_range", |node| range(node, radar, tx_pulse_len_us, keys.has("cfs_scheme")));
+    let range_khz = keys.required("cfs_range", |node| range(node, radar, keys.has("cfs_scheme")));
+    if let Ok(ends @ [low_khz, high_khz]) = range_khz
+        && let Err(error) = radar.check_carrier(low_khz.midpoint(high_khz).into(), tx_pulse_len_us)
+    {
+        // The range itself is sound, so its fit to the centres is still worth checking.
+        keys.refuse("cfs_range", format_args!("{ends:?} is listened to from its middle, and {error}"));
+    }
     let duration_ms = keys.or("cfs_duration", 90, |node| node.int(10..=MAX_SEARCH_MS));
     let scheme = filters::scheme(keys, "cfs_scheme", "clear_frequency", radar);
     let given_bins = keys.or("cfs_fft_n", 512, |node| node.int(2..=MAX_BINS));
@@ -86,7 +92,7 @@ fn search(keys: &Keys, radar: &Radar, tx_pulse_len_us: Option<u32>) -> Checked<S
     })
 }
 
-fn range(node: &Node, radar: &Radar, tx_pulse_len_us: Option<u32>, has_own_scheme: bool) -> Result<[u32; 2], Fault> {
+fn range(node: &Node, radar: &Radar, has_own_scheme: bool) -> Result<[u32; 2], Fault> {
     let limits = &radar.site.limits;
     let ends = node.rising(2..=2, |end| end.int(limits.min_freq_khz.ceil() as u32..=limits.max_freq_khz as u32))?;
     let (low_khz, high_khz) = (ends[0], ends[1]);
@@ -102,8 +108,6 @@ fn range(node: &Node, radar: &Radar, tx_pulse_len_us: Option<u32>, has_own_schem
     if let Some(band) = radar.site.closed_bands.iter().find(covers) {
         return Err(node.fault(format_args!("lies wholly in the closed band {band}")));
     }
-    let middle = radar.check_carrier(low_khz.midpoint(high_khz).into(), tx_pulse_len_us);
-    middle.map_err(|error| node.fault(format_args!("is listened to from its middle, and {error}")))?;
     Ok([low_khz, high_khz])
 }
 

@@ -7,7 +7,7 @@ mod frequency;
 mod patterns;
 mod products;
 mod timing;
-mod wide;
+pub mod wide;
 
 use australis_plan::Slice;
 

@@ -32,11 +32,13 @@ pub fn read(
     let tx_antennas = known(&antennas.tx).map(Vec::as_slice).unwrap_or_default();
     let angles_deg = known(angles_deg).ok();
     let tx = keys.optional("tx_antenna_pattern", |node| match wide::Request::read(node)? {
-        // Without a frequency and antennas, whose faults are reported already, there is nothing to make.
-        Some(_) if freqs_khz.is_empty() || tx_antennas.is_empty() => {
-            Ok(Pattern { shapes: vec![(0.0, Shape::Weights(vec![Vec::new()]))] })
-        }
-        Some(request) => wide::transmit(request, radar, tx_antennas, &freqs_khz).map_err(|cause| node.fault(cause)),
+        Some(request) => match angles_deg.filter(|_| !freqs_khz.is_empty() && !tx_antennas.is_empty()) {
+            Some(angles_deg) => {
+                wide::transmit(request, radar, tx_antennas, angles_deg, &freqs_khz).map_err(|cause| node.fault(cause))
+            }
+            // Without beams, a frequency and antennas, whose faults are reported already, there is nothing to make.
+            None => Ok(Pattern { shapes: vec![(0.0, Shape::Weights(vec![Vec::new()]))] }),
+        },
         None => pattern(node, &radar.main_array, None),
     });
     let rx = keys.or("rx_antenna_pattern", (None, None), |node| {

@@ -1,7 +1,9 @@
-//! The wide beams of full-field-of-view modes: SuperDARN Canada's tables where they apply.
+//! The wide beams of full-field-of-view modes: SuperDARN Canada's tables where they apply, and designs elsewhere.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
+use australis_beams::{Aperture, Coverage, Element, Sector};
 use australis_plan::{Pattern, Shape};
 use australis_text::Fault;
 use num_complex::Complex64;
@@ -16,20 +18,58 @@ static TABLES: LazyLock<Table> =
 const TABLE_SPACING_M: f64 = 15.24;
 /// The tables keep just under 1, so that no rounding can take a weight over it.
 const TX_MAGNITUDE: f64 = 0.999_999;
+/// Each design takes some milliseconds, and one file must not be able to ask for thousands.
+const MAX_DESIGNS: usize = 32;
+const BROAD_WIDTH_DEG: f64 = 60.0;
+/// Midway between that and the standard field of view.
+const LEAST_BROAD_WIDTH_DEG: f64 = 56.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Request {
+    /// Over the slice's beams.
     Wide,
     Wide60,
+    /// Only a table will do.
+    Tabulated,
+    Sector(Sector),
 }
 
 impl Request {
     /// `None` for a pattern that is written out.
     pub fn read(node: &Node) -> Result<Option<Self>, Fault> {
-        match node.value {
-            Value::Text(_) => node.word(&[("wide", Self::Wide), ("wide_60deg", Self::Wide60)]).map(Some),
-            _ => Ok(None),
+        if matches!(node.value, Value::Text(_)) {
+            let words = [("wide", Self::Wide), ("wide_60deg", Self::Wide60), ("wide_tabulated", Self::Tabulated)];
+            return node.word(&words).map(Some);
         }
+        if !node.entries().unwrap_or_default().iter().any(|entry| entry.key == "sector_deg") {
+            return Ok(None);
+        }
+        let edges = |node: &Node| node.rising(2..=2, |edge| edge.number(-90.0..=90.0));
+        let edges_deg = node.fields(&["sector_deg"])?.required("sector_deg", edges)?;
+        Ok(Some(Self::Sector(Sector { left_deg: edges_deg[0], right_deg: edges_deg[1] })))
+    }
+}
+
+/// The wide beams that one experiment has had designed: for some antennas, a frequency and a sector, the phases.
+#[derive(Default)]
+pub struct Designs(RefCell<Vec<(Brief, Vec<f64>)>>);
+
+type Brief = (Vec<[f64; 3]>, f64, Sector);
+
+impl Designs {
+    fn phases_deg(&self, brief: Brief) -> Result<Vec<f64>, String> {
+        let mut made = self.0.borrow_mut();
+        if let Some((_, phases_deg)) = made.iter().find(|(earlier, _)| *earlier == brief) {
+            return Ok(phases_deg.clone());
+        }
+        if made.len() == MAX_DESIGNS {
+            return Err(format!("needs more than the limit of {MAX_DESIGNS} designs: paste in those of `beam design`"));
+        }
+        let (positions_m, freq_khz, sector) = brief.clone();
+        let array = Aperture { positions_m, freq_hz: freq_khz * 1e3, elevation_deg: 0.0, element: &Element::uniform() };
+        let design = array.design(sector, Coverage::ANY).map_err(|cause| format!("cannot be designed: {cause}"))?;
+        made.push((brief, design.phases_deg.clone()));
+        Ok(design.phases_deg)
     }
 }
 
@@ -43,17 +83,61 @@ fn mirrored(table: &str, key: &str) -> Option<Vec<f64>> {
     Some(half.iter().chain(half.iter().rev()).copied().collect())
 }
 
-fn has_table_spacing(radar: &Radar, antennas: &[usize]) -> bool {
-    let x_m = |antenna: usize| radar.main_array[antenna].x_m;
-    antennas.windows(2).all(|pair| (x_m(pair[1]) - x_m(pair[0]) - TABLE_SPACING_M).abs() < 0.01)
+fn has_table_spacing(positions_m: &[[f64; 3]]) -> bool {
+    positions_m.windows(2).all(|pair| (pair[1][0] - pair[0][0] - TABLE_SPACING_M).abs() < 0.01)
 }
 
-pub fn transmit(request: Request, radar: &Radar, antennas: &[usize], freqs_khz: &[f64]) -> Result<Pattern, String> {
-    let table = format!("{}_{}", if request == Request::Wide { "tx" } else { "tx_60deg" }, antennas.len());
+fn positions_m(radar: &Radar, antennas: impl Iterator<Item = usize>) -> Vec<[f64; 3]> {
+    antennas.map(|antenna| radar.site.main[antenna].position_m).collect()
+}
+
+/// The phases of a table, or why there are none.
+fn tabulated(is_broad: bool, positions_m: &[[f64; 3]], freq_khz: f64) -> Result<Vec<f64>, String> {
+    let antennas = positions_m.len();
+    let table = format!("{}_{antennas}", if is_broad { "tx_60deg" } else { "tx" });
+    let Some(rows) = TABLES.get(&table).and_then(toml::Value::as_table) else {
+        return Err(format!("has no table for {antennas} antennas, only for 8 or 16"));
+    };
+    if !has_table_spacing(positions_m) {
+        return Err(format!("has no table for these antennas, which are not {TABLE_SPACING_M} m apart"));
+    }
+    let known = || rows.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+    mirrored(&table, &freq_khz.to_string())
+        .ok_or_else(|| format!("has no table for {freq_khz} kHz, only for {}", known()))
+}
+
+/// The standard wide beam that a design for some antennas and a sector would replace, if there is one.
+pub fn tabulated_wide_beam(positions_m: &[[f64; 3]], freq_khz: f64, sector: Sector) -> Option<Vec<Complex64>> {
+    let is_broad = sector.right_deg - sector.left_deg >= LEAST_BROAD_WIDTH_DEG;
+    let phases_deg = tabulated(is_broad, positions_m, freq_khz).or_else(|_| tabulated(false, positions_m, freq_khz));
+    Some(phases_deg.ok()?.iter().map(|phase| Complex64::cis(phase.to_radians())).collect())
+}
+
+/// One row of weights for each frequency.
+pub fn transmit(
+    request: Request,
+    radar: &Radar,
+    antennas: &[usize],
+    beams_deg: &[f64],
+    freqs_khz: &[f64],
+) -> Result<Pattern, String> {
+    let (positions_m, margin_deg) = (positions_m(radar, antennas.iter().copied()), radar.site.beam_sep_deg.abs() / 2.0);
+    let over_beams = Sector {
+        left_deg: (beams_deg[0] - margin_deg).max(-90.0),
+        right_deg: (beams_deg[beams_deg.len() - 1] + margin_deg).min(90.0),
+    };
+    // The tables light 30 degrees to each side at most, so beams that reach further need a design.
+    let tables_reach = over_beams.left_deg.abs().max(over_beams.right_deg) <= BROAD_WIDTH_DEG / 2.0;
     let shape = |&freq_khz: &f64| {
-        let tabulated = mirrored(&table, &freq_khz.to_string()).filter(|_| has_table_spacing(radar, antennas));
-        let phases_deg =
-            tabulated.ok_or(format!("has no table for {freq_khz} kHz and these {} antennas", antennas.len()))?;
+        let table = |is_broad| tabulated(is_broad, &positions_m, freq_khz);
+        let design = |sector| radar.designs.phases_deg((positions_m.clone(), freq_khz, sector));
+        let phases_deg = match request {
+            Request::Tabulated => table(false),
+            Request::Wide if tables_reach => table(false).or_else(|_| design(over_beams)),
+            Request::Wide => design(over_beams),
+            Request::Wide60 => table(true).or_else(|_| design(Sector::centred(BROAD_WIDTH_DEG))),
+            Request::Sector(sector) => design(sector),
+        }?;
         let mut row = vec![Complex64::ZERO; radar.main_array.len()];
         for (&antenna, phase_deg) in antennas.iter().zip(phases_deg) {
             row[antenna] = Complex64::from_polar(TX_MAGNITUDE, phase_deg.to_radians());
@@ -70,7 +154,7 @@ pub fn transmit(request: Request, radar: &Radar, antennas: &[usize], freqs_khz: 
 pub fn receive(radar: &Radar, beams_deg: &[f64], freqs_khz: &[f64]) -> (Pattern, Pattern) {
     let antennas = radar.main_array.len();
     let is_standard = antennas == 16
-        && has_table_spacing(radar, &Vec::from_iter(0..antennas))
+        && has_table_spacing(&positions_m(radar, 0..antennas))
         && beams_deg.len() == 16
         && beams_deg.iter().enumerate().all(|(beam, deg)| (deg - (beam as f64 - 7.5) * 3.24).abs() < 0.01);
     let pattern = |taper: Vec<f64>| {
