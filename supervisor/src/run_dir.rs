@@ -75,6 +75,9 @@ impl RunDir {
     }
 
     fn make(&self) -> io::Result<()> {
+        if let Some(file) = self.0.ancestors().find(|path| path.is_file()) {
+            return Err(io::Error::other(format!("{} is a file", file.display())));
+        }
         if let Some(parent) = self.0.parent() {
             fs::create_dir_all(parent)?;
         }

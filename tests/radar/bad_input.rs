@@ -33,7 +33,7 @@ fn bad_input_gets_one_message_with_its_place_and_cause() {
     ] {
         let message = radar.command(&format!("run {words}")).refuses();
         assert!(expected.iter().all(|part| message.contains(part)), "{words}: {message}");
-        assert_eq!(message.matches("error").count(), 1, "{words}: {message}");
+        assert_eq!(message.matches("error:").count(), 1, "{words}: {message}");
         assert!(!message.contains("running") && radar.files("").is_empty(), "{words}: {message}");
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use australis_testkit::{Signal, eventually, radar, signal};
 
-use crate::data::{count, experiment, has_alarm, records, start_s, totals};
+use crate::data::{count, experiment, has_alarm, records, totals};
 use crate::lifecycle::{STAGES, has_gone, pids};
 
 #[test]
@@ -30,11 +30,8 @@ fn each_stage_comes_back_after_a_kill_or_a_hang_and_every_sequence_is_accounted_
     radar.stop();
 
     let (records, [sent, dropped, written]) = (records(&radar, "rawacf.h5"), totals(&radar.log()));
-    assert!(
-        records
-            .windows(2)
-            .all(|pair| start_s(&pair[1]) > start_s(&pair[0]) + f64::from(pair[0].fields.int_time_s) - 0.1)
-    );
+    let times: Vec<f64> = records.iter().flat_map(|record| record.fields.sqn_timestamps.clone()).collect();
+    assert!(times.windows(2).all(|pair| pair[1] - pair[0] > 0.089), "sequences overlap: {times:?}");
     // A writer that is killed between a record and its report of it has saved more than was counted.
     let unreported = records.len() - written;
     let stored: usize = records.iter().map(|record| record.num_sequences()).sum();

@@ -1,6 +1,6 @@
 //! The files of a running radar, in the community's readers.
 
-use australis_testkit::{Finish, Radar, australis, python, radar, root};
+use australis_testkit::{Finish, Radar, australis, python, radar, reference, root};
 use serde_json::Value;
 
 use crate::data::{records, totals};
@@ -41,6 +41,16 @@ fn half_of_the_modes_run_two_periods_into_files_that_pydarnio_reads() {
 #[test]
 fn the_other_half_do_too() {
     run_modes(1);
+}
+
+#[test]
+fn a_borealis_site_is_simulated_under_its_own_name_and_number() {
+    let (radar, mut python) = (radar!(), python!());
+    std::os::unix::fs::symlink(reference!("sites"), radar.path("sites")).unwrap();
+    radar.fast("normalscan --site sites/sas_config.ini --radio sim --rawacf-format dmap --duration 0.3");
+    let script = "import dmap, sys; r = dmap.read_rawacf(sys.argv[1], mode='strict')[0]; print(r['stid'], r['combf'])";
+    let fields = python.args(["-c", script]).args(radar.files(".sas.a.rawacf")).succeeds();
+    assert!(fields.starts_with("5 ") && fields.contains("simulated"), "{fields}");
 }
 
 #[test]

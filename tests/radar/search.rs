@@ -9,7 +9,7 @@ use crate::data::{Echo, experiment, records, target};
 fn the_search_finds_the_one_quiet_stretch_that_is_not_closed() {
     // The quietest part of the range is the closed band below 10,402 kHz.
     let busy = (10_402..=10_440).step_by(2).filter(|khz| !(10_414..10_430).contains(khz));
-    let scene: String = busy.map(|khz| format!("[[interferer]]\nfreq_khz = {khz}.3\nsnr_db = 35\n")).collect();
+    let scene: String = busy.map(|khz| format!("[[interferer]]\nfreq_khz = {khz}.3\nsnr_db = 20\n")).collect();
     let radar = radar!();
     radar.write("scene.toml", scene + &target(0.0, 300.0));
     radar.write("test.toml", experiment("Test", &["cfs_range = [10370, 10440]; intn = 7"]));

@@ -36,19 +36,6 @@ pub fn check_data_dir(site: &Site) -> Result<(), String> {
     australis_data_write::check_folder(&site.run.data_dir).map_err(|error| error.to_string())
 }
 
-/// How a site wants its data kept.
-fn settings(site: &Site) -> Settings {
-    let bytes = |gigabytes: f64| (gigabytes * 1e9) as u64;
-    let mut settings = Settings::new(&site.run.data_dir);
-    settings.products.clone_from(&site.run.products);
-    settings.rawacf_format = site.run.rawacf_format;
-    settings.measure_noise = site.run.measure_noise;
-    settings.warn_free_bytes = site.run.warn_free_gb.map(bytes);
-    settings.rawacf_reserve_bytes = site.run.rawacf_reserve_gb.map(bytes);
-    settings.keep_days.clone_from(&site.run.keep_days);
-    settings
-}
-
 pub struct Writer {
     site: Site,
     simulated: bool,
@@ -170,7 +157,7 @@ impl Writer {
 
 impl Stage for Writer {
     fn start(launch: &Launch, exchange: &Exchange) -> Result<Self, Stop> {
-        let settings = settings(&launch.site);
+        let settings = Settings::of_run(&launch.site.run, launch.site.hardware.station_id);
         let rx = settings.products.contains(&Product::Rawrf).then(|| Reader::open(&launch.rings.rx)).transpose()?;
         let disk = DiskStatus { data_dir: settings.data_dir.display().to_string(), ..DiskStatus::default() };
         Ok(Self {
