@@ -4,6 +4,7 @@ mod bad_input;
 mod closed_loop;
 mod data;
 mod faults;
+mod full_disk;
 mod kills;
 mod lifecycle;
 mod products;

@@ -32,8 +32,8 @@ fn stop(error: RadioError) -> Stop {
 
 fn open(launch: &Launch) -> Result<(Box<dyn Radio>, &'static str), Stop> {
     let ring = RxRing::open(&launch.rings.rx)?;
-    if let Err(cause) = ring.lock()
-        && !launch.is_simulated()
+    if !launch.fast
+        && let Err(cause) = ring.lock()
     {
         tracing::warn!(
             "the receive ring cannot be locked in memory ({cause}), so swapping could cost sequences; see `australis doctor`"
