@@ -1,6 +1,7 @@
 //! Post-processing of SuperDARN data. Each module is a crate of its own, for programs that need only one.
 
 pub use australis_beams as beams;
+pub use australis_boundaries as boundaries;
 pub use australis_classify as classify;
 pub use australis_fitacf as fitacf;
 pub use australis_geodesy as geodesy;
