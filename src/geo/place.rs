@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use australis_analytics::boundaries::Polar;
 use australis_analytics::geodesy::{Geocentric, Geodetic};
 use australis_analytics::geomag::{Position, Undefined};
 use australis_analytics::table::{Column, Error, Row, Rows, Table};
@@ -24,6 +25,11 @@ pub fn time(row: Row, column: Column) -> Result<Timestamp, Error> {
 /// Why a row with this [`time`] has no result.
 pub fn reason(time: Timestamp, cause: &Undefined) -> &dyn std::fmt::Display {
     if time == Timestamp::MIN { &NO_TIME } else { cause }
+}
+
+/// A row's magnetic latitude and local time.
+pub fn polar(row: Row, [mlat, mlt]: [Column; 2]) -> Result<Polar, Error> {
+    Ok(Polar::new(row.number_in(mlat, LATITUDES)?, row.number_in(mlt, LOCAL_TIMES)?))
 }
 
 pub fn position(lat_deg: f64, lon_deg: f64, alt_km: f64, geocentric: bool) -> Position {

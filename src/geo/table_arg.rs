@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use australis_analytics::table::{self, Output, Row, Rows, Table};
+use australis_analytics::table::{self, Cell, Output, Row, Rows, Table, Writer};
 
 use crate::failure::{Failure, Outcome};
 
@@ -41,6 +41,15 @@ impl TableArg {
         let summary = table.append_batches(added, io::stdout().lock(), batch)?;
         let _ = write!(io::stderr(), "{summary}");
         Ok(())
+    }
+
+    /// Prints a new table, for results that are not one row for each row read.
+    pub fn print<'a>(
+        headings: &[&str],
+        mut rows: impl Iterator<Item = impl IntoIterator<Item = impl Into<Cell<'a>>>>,
+    ) -> Outcome {
+        let mut writer = Writer::new(io::stdout().lock(), headings).map_err(Failure::stdout)?;
+        rows.try_for_each(|row| writer.row(row)).and_then(|()| writer.finish()).map_err(Failure::stdout)
     }
 }
 
