@@ -19,6 +19,7 @@ mod cells;
 mod dbscan;
 mod grid;
 mod mixture;
+mod records;
 mod rule;
 mod settings;
 
@@ -28,6 +29,7 @@ use jiff::Timestamp;
 use rayon::prelude::*;
 
 pub use mixture::MixtureFit;
+pub use records::{classify_records, echoes_of, scans_of};
 pub use rule::Rule;
 pub use settings::{Dbscan, Grid, Method, Mixtures, Settings};
 
@@ -103,6 +105,33 @@ pub fn classify(echoes: &[Echo], settings: &Settings) -> Result<Classification, 
     let ground: BTreeMap<u32, bool> = members(&labels).into_par_iter().map(flag).collect();
     let classes = labels.iter().map(|label| label.map(|cluster| Class { cluster, ground: ground[&cluster] })).collect();
     Ok(Classification { classes, mixtures })
+}
+
+/// Classifies each group of echoes, such as a channel's, by itself. Cluster numbers run on from group to group, in the
+/// groups' order. An echo that is missing or not measured takes no part and has no class.
+pub fn classify_apart<G: Ord>(
+    echoes: impl IntoIterator<Item = Option<(G, Echo)>>,
+    settings_of: impl Fn(&G) -> Settings,
+) -> Result<Classification, Error> {
+    let mut whole = Classification { classes: Vec::new(), mixtures: Vec::new() };
+    let mut groups = BTreeMap::<G, (Vec<usize>, Vec<Echo>)>::new();
+    for entry in echoes {
+        if let Some((group, echo)) = entry.filter(|(_, echo)| echo.is_measured()) {
+            groups.entry(group).or_default().extend([(whole.classes.len(), echo)]);
+        }
+        whole.classes.push(None);
+    }
+    let mut first_free = 0;
+    for (group, (places, echoes)) in groups {
+        let (part, offset) = (classify(&echoes, &settings_of(&group))?, first_free);
+        for (place, class) in places.into_iter().zip(part.classes) {
+            let Some(Class { cluster, ground }) = class else { continue };
+            whole.classes[place] = Some(Class { cluster: offset + cluster, ground });
+            first_free = first_free.max(offset + cluster + 1);
+        }
+        whole.mixtures.extend(part.mixtures);
+    }
+    Ok(whole)
 }
 
 /// The echoes of each cluster, in order.
