@@ -1,0 +1,3 @@
+//! `classify` and the live page, as their users meet them.
+
+mod classify;
