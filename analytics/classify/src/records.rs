@@ -2,19 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use australis_dmap::{Fitacf, Parameters};
-use jiff::Timestamp;
+use australis_dmap::{Fitacf, Parameters, ScanCounter};
 
 use crate::{Classification, Echo, Error, Settings, classify_apart};
-
-/// A longer silence counts as one scan for each minute, so that no cluster reaches across an outage.
-const OUTAGE_MINUTES: u64 = 10;
 
 /// The scan of each record. Each radar and channel counts its own, from 0.
 pub fn scans_of(records: &[Fitacf]) -> Vec<u32> {
     let channel = |parameters: &Parameters| (parameters.stid, parameters.channel);
     let records = records.iter().map(|record| &record.parameters);
-    let marked: BTreeSet<_> = records.clone().filter(|it| starts_scan(it)).map(channel).collect();
+    let marked: BTreeSet<_> = records.clone().filter(|it| it.starts_scan()).map(channel).collect();
     let mut counters = BTreeMap::<_, ScanCounter>::new();
     records.map(|it| counters.entry(channel(it)).or_default().count(it, marked.contains(&channel(it)))).collect()
 }
@@ -48,39 +44,10 @@ pub fn classify_records(records: &[Fitacf], settings: &Settings) -> Result<Class
     })
 }
 
-/// Other values mark a camping beam.
-fn starts_scan(parameters: &Parameters) -> bool {
-    matches!(parameters.scan, 1 | -1)
-}
-
-#[derive(Default)]
-struct ScanCounter {
-    scan: u32,
-    last: Option<Timestamp>,
-    beams: BTreeSet<i16>,
-}
-
-impl ScanCounter {
-    /// In a channel that marks no scans, one ends when a beam comes round again.
-    fn count(&mut self, record: &Parameters, has_marks: bool) -> u32 {
-        // Beams that are received at once share a time, and all carry the mark.
-        if let Some(last) = self.last.replace(record.time).filter(|last| *last != record.time) {
-            let minutes = record.time.duration_since(last).as_mins().unsigned_abs();
-            let starts = if has_marks { starts_scan(record) } else { self.beams.contains(&record.bmnum) };
-            if starts || minutes > OUTAGE_MINUTES {
-                // Beyond any reach a longer outage makes no difference.
-                let step = if minutes > OUTAGE_MINUTES { minutes.min(1440) as u32 } else { 1 };
-                self.scan = self.scan.saturating_add(step);
-                self.beams.clear();
-            }
-        }
-        self.beams.insert(record.bmnum);
-        self.scan
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use jiff::Timestamp;
+
     use super::*;
 
     /// Each record is its second, channel, beam and scan flag.
