@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use australis_protos::Status;
 use prometheus_client::collector::Collector;
@@ -11,7 +12,7 @@ use prometheus_client::metrics::MetricType;
 use prometheus_client::registry::Registry;
 
 use crate::health;
-use crate::shared::{Shared, lock};
+use crate::shared::{FitCounts, Shared, lock};
 
 pub const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
@@ -41,6 +42,10 @@ impl Collector for Snapshot {
         let noise = lock(&self.0.noise).clone();
         let levels = noise.iter().map(|noise| ([noise.antenna.to_string()], noise.level_dbfs));
         out.gauges("antenna_noise_dbfs", "Median power in the slice's band", ["antenna"], levels)?;
+        let FitCounts { done, failed, skipped } = &self.0.fits;
+        out.counter("live_fits", "Beams fitted for the page and the stream", done.load(Relaxed))?;
+        out.counter("live_fits_failed", "Records that could not be read", failed.load(Relaxed))?;
+        out.counter("live_records_skipped", "Records that came faster than they were fitted", skipped.load(Relaxed))?;
         let Some(report) = report else { return Ok(()) };
         out.gauge("status_age_seconds", "Time since the supervisor reported", report.age.as_secs_f64())?;
         operation(out, &report.status)?;

@@ -1,3 +1,4 @@
 //! `classify` and the live page, as their users meet them.
 
 mod classify;
+mod page;

@@ -1,5 +1,6 @@
 //! The HTTP server's thread: binding the port, and keeping connections few and short of memory.
 
+mod page;
 mod routes;
 
 use std::collections::VecDeque;

@@ -13,7 +13,7 @@ use crate::shared::Shared;
 use crate::{health, metrics};
 
 pub fn router(shared: Arc<Shared>) -> Router {
-    Router::new()
+    super::page::router()
         .route("/healthz", get(healthz))
         .route("/metrics", get(metrics))
         .route("/status.json", get(status))
