@@ -50,12 +50,3 @@ impl Failure {
 pub fn print(text: impl Display) -> Outcome {
     writeln!(io::stdout().lock(), "{text}").map_err(Failure::stdout)
 }
-
-impl From<australis_analytics::table::Error> for Failure {
-    fn from(error: australis_analytics::table::Error) -> Self {
-        match error {
-            australis_analytics::table::Error::Input(message) => Self::Input(message),
-            australis_analytics::table::Error::Write(cause) => Self::stdout(cause),
-        }
-    }
-}
