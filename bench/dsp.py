@@ -45,12 +45,12 @@ def main() -> None:
     for case, ms in numpy_ms.items():
         print(f"  NumPy, {case}: {ms:.0f} ms")
 
-    print(f"\n  {'case':26}{'on':28}{'ms':>7}{'x read':>9}{'x NumPy':>9}")
+    print(f"\n  {'case':30}{'on':28}{'ms':>7}{'x read':>9}{'x NumPy':>9}")
     targets = dict(TARGETS)
     for timing in (timing for timing in timings if timing.case != "plain read"):
         over_read = timing.ms / reads[timing.window_bytes].ms
         speed_up = numpy_ms[timing.case] / timing.ms if timing.case in numpy_ms else None
-        line = f"  {timing.case:26}{timing.runner:28}{timing.ms:7.2f}{over_read:9.2f}"
+        line = f"  {timing.case:30}{timing.runner:28}{timing.ms:7.2f}{over_read:9.2f}"
         line += f"{speed_up:9.0f}" if speed_up else ""
         if timing.case in targets:
             most, least = targets.pop(timing.case)

@@ -65,15 +65,18 @@ pub fn correlate(
     if products.is_empty() {
         return;
     }
-    for (index, lag) in gates.lags.iter().enumerate() {
-        let decoder = lag.decoder(pulse_phases_deg);
-        let beams = later.chunks_exact(samples).zip(earlier.chunks_exact(samples));
-        for ((later, earlier), products) in beams.zip(products.chunks_exact_mut(gates.products())) {
+    let beams = later.chunks_exact(samples).zip(earlier.chunks_exact(samples));
+    // One beam at a time, so that its products stay in the cache while each lag passes over them.
+    for ((later, earlier), products) in beams.zip(products.chunks_exact_mut(gates.products())) {
+        for (index, lag) in gates.lags.iter().enumerate() {
             let later = &later[gates.first_sample + lag.samples[1]..][..gates.count];
             let earlier = &earlier[gates.first_sample + lag.samples[0]..][..gates.count];
-            for ((gate, later), earlier) in products.chunks_exact_mut(gates.lags.len()).zip(later).zip(earlier) {
-                let product = later * earlier.conj();
-                gate[index] = if pulse_phases_deg.is_empty() { product } else { product * decoder };
+            let pairs = products[index..].iter_mut().step_by(gates.lags.len()).zip(later.iter().zip(earlier));
+            if pulse_phases_deg.is_empty() {
+                pairs.for_each(|(product, (later, earlier))| *product = later * earlier.conj());
+            } else {
+                let decoder = lag.decoder(pulse_phases_deg);
+                pairs.for_each(|(product, (later, earlier))| *product = later * earlier.conj() * decoder);
             }
         }
     }

@@ -18,6 +18,8 @@ use australis_ring::{Reader, Segment, Writer};
 const CHANNELS: usize = 20;
 /// 560 MB in all. Each measurement takes the window after the last one's, so none finds its samples in a cache.
 const RING_LEN: usize = 7_000_000;
+/// Between two windows: odd, so that they start at every alignment, and longer than any prefetch reaches.
+const GAP: usize = 20_001;
 const NORMALSCAN_LEN: usize = 451_500;
 const OFFSETS_HZ: [f64; 3] = [-1.5e6, -0.2e6, 0.8e6];
 const PULSES: [usize; 7] = [0, 9, 12, 20, 22, 26, 27];
@@ -89,17 +91,19 @@ fn search(antennas_iq: bool) -> Result<Work, Box<dyn Error>> {
     Ok(Work { scheme, window_len: NORMALSCAN_LEN, channels: 16, slices: vec![slice] })
 }
 
-/// The entrants take turns, so that a busy moment on the machine falls on all alike.
+/// The entrants take turns in a shuffled order, so that a busy moment or a slow part of memory falls on all alike.
 fn race(ring: &Ring, len: usize, rounds: usize, mut entrants: Vec<Entrant>) {
     let samples = Samples::Iq16(ring.as_ref());
     let mut window = Window { samples, channel_stride: RING_LEN, ring_len: RING_LEN, start: 0, len };
     let mut times_ms = vec![Vec::new(); entrants.len()];
+    let (mut order, mut rng): (Vec<_>, _) = ((0..entrants.len()).collect(), fastrand::Rng::with_seed(2));
     for _ in 0..rounds {
-        for (entrant, times_ms) in entrants.iter_mut().zip(&mut times_ms) {
-            window.start = (window.start + len + 5001) % RING_LEN;
+        rng.shuffle(&mut order);
+        for &index in &order {
+            window.start = (window.start + len + GAP) % RING_LEN;
             let started = Instant::now();
-            (entrant.run)(window);
-            times_ms.push(started.elapsed().as_secs_f64() * 1e3);
+            (entrants[index].run)(window);
+            times_ms[index].push(started.elapsed().as_secs_f64() * 1e3);
         }
     }
     for (Entrant { case, runner, .. }, mut times_ms) in entrants.into_iter().zip(times_ms) {
@@ -133,7 +137,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("three frequencies", &three),
         ("two frequencies", &scan("two_stage", 2, 1, NORMALSCAN_LEN)?),
         ("16 beams", &scan("two_stage", 1, 16, NORMALSCAN_LEN)?),
+        ("three frequencies, 16 beams", &scan("two_stage", 3, 16, NORMALSCAN_LEN)?),
         ("15 km gates", &scan("gates_15km", 1, 1, NORMALSCAN_LEN)?),
+        ("15 km gates, 16 beams", &scan("gates_15km", 1, 16, NORMALSCAN_LEN)?),
         ("four_stage", &scan("four_stage", 1, 1, NORMALSCAN_LEN)?),
         ("search, beam only", &search(false)?),
         ("search, 16 antennas kept", &search(true)?),

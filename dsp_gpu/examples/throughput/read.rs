@@ -16,7 +16,7 @@ pub struct Way {
 impl Way {
     /// Each divides the benchmark's 20 channels.
     pub fn all() -> impl Iterator<Item = Self> {
-        [1, 2, 4, 5, 10].into_iter().flat_map(|abreast| [0, 16, 32, 96].map(|ahead| Self { abreast, ahead }))
+        [1, 2, 4, 5, 10].into_iter().flat_map(|abreast| [0, 32, 96, 256].map(|ahead| Self { abreast, ahead }))
     }
 
     /// Reads whole cache lines only, so it leaves out up to 30 samples of a channel.
@@ -75,9 +75,9 @@ fn sum<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
             for row in group {
                 #[cfg(target_arch = "x86_64")]
                 if ahead > 0 {
-                    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+                    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
                     // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
-                    unsafe { _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().wrapping_add(index + ahead).cast()) }
+                    unsafe { _mm_prefetch::<_MM_HINT_T1>(row.as_ptr().wrapping_add(index + ahead).cast()) }
                 }
                 sums = std::array::from_fn(|lane| sums[lane].wrapping_add(row[index][lane]));
             }

@@ -2,9 +2,9 @@
 
 use num_complex::Complex32;
 
-use super::dot::{self, STREAMS, Spans};
+use super::dot::{self, ABREAST, Spans};
 use super::row::Row;
-use super::simd::{Pair, Simd, Source};
+use super::simd::{MAX_LANES, Pair, Simd, Source};
 use crate::mixer::Mixer;
 use crate::pass::{Pass, mixed_taps};
 
@@ -35,8 +35,10 @@ impl<S: Simd> Direct<S> {
     }
 
     fn layout(pass: &Pass, frequencies: usize) -> (bool, usize) {
-        // For one frequency, folding costs as many additions as it saves multiplications.
-        let folded = frequencies > 1 && pass.span >= S::LANES && pass.is_symmetric();
+        // For one frequency, folding costs as many additions as it saves multiplications. It still wins where memory
+        // sets the pace, by leaving more of the cache to the samples, if a vector is reversed in one step.
+        let worth_it = frequencies > 1 || (pass.first && pass.span <= pass.stride && S::LANES == MAX_LANES);
+        let folded = worth_it && pass.span >= S::LANES && pass.is_symmetric();
         (folded, pass.span.div_ceil(if folded { 2 * S::LANES } else { S::LANES }))
     }
 
@@ -58,7 +60,7 @@ impl<S: Simd> Direct<S> {
 
     /// Samples of spare room that [`Self::run`] needs.
     pub fn spare_len(&self) -> usize {
-        STREAMS * self.reach()
+        ABREAST * self.reach()
     }
 
     pub fn tune(&mut self, simd: S, frequency: usize, mixer: Mixer) {

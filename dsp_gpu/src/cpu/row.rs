@@ -9,17 +9,19 @@ use crate::Window;
 pub struct Row<'a, X> {
     head: &'a [X],
     tail: &'a [X],
+    /// What is likely to be read after this row, for prefetches that run past its end.
+    following: &'a [X],
 }
 
 impl<'a, X: Source> Row<'a, X> {
     pub fn whole(samples: &'a [X]) -> Self {
-        Self { head: samples, tail: &[] }
+        Self { head: samples, tail: &[], following: samples }
     }
 
     /// `all` is the window's samples, with their type known.
     pub fn of(all: &'a [X], window: &Window, channel: usize) -> Self {
         let [head, tail] = window.parts(channel).map(|part| &all[part]);
-        Self { head, tail }
+        Self { head, tail, following: all.get(window.parts(channel + 1)[0].start..).unwrap_or(head) }
     }
 
     /// `len` samples from `start`, with zeros past the end of the window. They are copied into `spare` only if they
@@ -39,7 +41,8 @@ impl<'a, X: Source> Row<'a, X> {
     /// Where a sample is, or would be, for a prefetch.
     #[inline(always)]
     pub fn address(&self, sample: usize) -> *const u8 {
-        let (part, at) = self.locate(sample);
+        let beyond = sample.checked_sub(self.head.len() + self.tail.len());
+        let (part, at) = beyond.map_or(self.locate(sample), |at| (self.following, at));
         part.as_ptr().wrapping_add(at).cast()
     }
 

@@ -17,6 +17,15 @@ impl Avx2 {
     }
 }
 
+/// The sum of four complex numbers that lie side by side.
+#[inline]
+#[target_feature(enable = "avx")]
+pub fn total_of_four(four: __m256) -> Complex32 {
+    let two = _mm_add_ps(_mm256_castps256_ps128(four), _mm256_extractf128_ps::<1>(four));
+    let one = _mm_add_ps(two, _mm_movehl_ps(two, two));
+    Complex32::new(_mm_cvtss_f32(one), _mm_cvtss_f32(_mm_movehdup_ps(one)))
+}
+
 impl Simd for Avx2 {
     type Vector = __m256;
     const LANES: usize = 8;
@@ -61,12 +70,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn total(self, [re, im]: Pair<Self>) -> Complex32 {
         // SAFETY: `self` proves AVX.
-        unsafe {
-            let four = _mm256_add_ps(_mm256_unpacklo_ps(re, im), _mm256_unpackhi_ps(re, im));
-            let two = _mm_add_ps(_mm256_castps256_ps128(four), _mm256_extractf128_ps::<1>(four));
-            let one = _mm_add_ps(two, _mm_movehl_ps(two, two));
-            Complex32::new(_mm_cvtss_f32(one), _mm_cvtss_f32(_mm_movehdup_ps(one)))
-        }
+        unsafe { total_of_four(_mm256_add_ps(_mm256_unpacklo_ps(re, im), _mm256_unpackhi_ps(re, im))) }
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 
 use num_complex::Complex32;
 
+use super::avx2::total_of_four;
 use super::{Pair, Simd, intrinsics};
 use crate::Iq16;
 
@@ -69,7 +70,11 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn total(self, [re, im]: Pair<Self>) -> Complex32 {
         // SAFETY: `self` proves AVX-512F.
-        unsafe { Complex32::new(_mm512_reduce_add_ps(re), _mm512_reduce_add_ps(im)) }
+        unsafe {
+            let eight = _mm512_add_ps(_mm512_unpacklo_ps(re, im), _mm512_unpackhi_ps(re, im));
+            let upper = _mm256_castpd_ps(_mm512_extractf64x4_pd::<1>(_mm512_castps_pd(eight)));
+            total_of_four(_mm256_add_ps(_mm512_castps512_ps256(eight), upper))
+        }
     }
 
     #[inline(always)]
