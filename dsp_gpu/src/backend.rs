@@ -34,7 +34,7 @@ pub trait Chain: Send {
     /// Gives a slice other beams, from the next sequence submitted.
     fn steer(&mut self, slice: usize, weights: &Weights) -> Result<(), Error>;
 
-    /// How many sequences may be submitted and not yet collected.
+    /// How many sequences may be submitted and not yet collected. It never changes.
     fn depth(&self) -> usize;
 
     /// Starts a sequence, and returns as soon as its window is no longer needed: on a GPU when the copy has ended,

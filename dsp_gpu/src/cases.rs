@@ -66,6 +66,11 @@ impl Case {
         }
     }
 
+    /// As a radar has it, whatever the seed chose.
+    pub fn in_16_bits(self) -> Self {
+        Self { floats: None, ..self }
+    }
+
     pub fn input(&self) -> Input<'_> {
         let samples = self.floats.as_deref().map_or(Samples::Iq16(&self.ring), Samples::Complex32);
         let Self { ring_len, start, mixer_origin, .. } = *self;

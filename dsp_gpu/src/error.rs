@@ -11,7 +11,7 @@ pub enum Error {
     /// The input does not fit the loaded work.
     #[error("{0}")]
     Input(String),
-    #[error("a sequence was submitted while {0} were waiting to be collected, which is all that the chain holds")]
+    #[error("the chain cannot take another sequence while {0} are waiting to be collected")]
     Full(usize),
     #[error("there is no submitted sequence to collect")]
     Empty,

@@ -15,15 +15,30 @@ pub struct HostChain<F> {
     work: Work,
     front: F,
     analysers: Vec<Option<Analyser>>,
-    /// The results of a sequence that was submitted, until they are collected.
-    held: Output,
-    held_timings: Option<Timings>,
+    /// The results of sequences that were submitted, oldest first, and after them room for more.
+    held: Vec<(Output, Timings)>,
+    in_flight: usize,
 }
 
 impl<F: Front> HostChain<F> {
-    pub fn new(work: &Work, front: F) -> Self {
+    pub fn new(work: &Work, front: F, depth: usize) -> Self {
         let analysers = work.slices.iter().map(|slice| slice.spectrum.map(Analyser::new)).collect();
-        Self { work: work.with_room_for_beams(), front, analysers, held: Output::new(work), held_timings: None }
+        let held = (0..depth).map(|_| (Output::new(work), Timings::default())).collect();
+        Self { work: work.with_room_for_beams(), front, analysers, held, in_flight: 0 }
+    }
+
+    fn process(&mut self, input: &Input, output: &mut Output) -> Result<Timings, Error> {
+        input.check(&self.work)?;
+        let started = Instant::now();
+        output.shape(&self.work);
+        self.front.run(&self.work, input, output);
+        for (index, (slice, output)) in self.work.slices.iter().zip(&mut output.slices).enumerate() {
+            correlate_slice(slice, input.pulse_phases_deg(index), output);
+            if let Some(analyser) = &mut self.analysers[index] {
+                analyser.run(&output.bfiq[..output.samples], &mut output.spectrum_db);
+            }
+        }
+        Ok(Timings { compute: started.elapsed(), ..Timings::default() })
     }
 }
 
@@ -37,38 +52,29 @@ impl<F: Front> Chain for HostChain<F> {
     }
 
     fn depth(&self) -> usize {
-        1
+        self.held.len()
     }
 
     fn submit(&mut self, input: &Input) -> Result<(), Error> {
-        let mut held = std::mem::take(&mut self.held);
-        let outcome = self.run(input, &mut held);
-        self.held = held;
-        self.held_timings = Some(outcome?);
+        let (room, _) = self.held.get_mut(self.in_flight).ok_or(Error::Full(self.in_flight))?;
+        let mut output = std::mem::take(room);
+        let outcome = self.process(input, &mut output);
+        self.held[self.in_flight].0 = output;
+        self.held[self.in_flight].1 = outcome?;
+        self.in_flight += 1;
         Ok(())
     }
 
     fn collect(&mut self, output: &mut Output) -> Result<Timings, Error> {
-        let timings = self.held_timings.take().ok_or(Error::Empty)?;
-        output.copy_from(&self.held);
+        self.in_flight = self.in_flight.checked_sub(1).ok_or(Error::Empty)?;
+        output.copy_from(&self.held[0].0);
+        let timings = self.held[0].1;
+        self.held.rotate_left(1);
         Ok(timings)
     }
 
     fn run(&mut self, input: &Input, output: &mut Output) -> Result<Timings, Error> {
-        if self.held_timings.is_some() {
-            return Err(Error::Full(1));
-        }
-        input.check(&self.work)?;
-        let started = Instant::now();
-        output.shape(&self.work);
-        self.front.run(&self.work, input, output);
-        for (index, (slice, output)) in self.work.slices.iter().zip(&mut output.slices).enumerate() {
-            correlate_slice(slice, input.pulse_phases_deg(index), output);
-            if let Some(analyser) = &mut self.analysers[index] {
-                analyser.run(&output.bfiq[..output.samples], &mut output.spectrum_db);
-            }
-        }
-        Ok(Timings { compute: started.elapsed(), ..Timings::default() })
+        if self.in_flight > 0 { Err(Error::Full(self.in_flight)) } else { self.process(input, output) }
     }
 }
 

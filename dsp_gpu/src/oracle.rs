@@ -16,7 +16,7 @@ impl Backend for Oracle {
 
     fn load(&self, work: &Work) -> Result<Box<dyn Chain>, Error> {
         work.check()?;
-        Ok(Box::new(HostChain::new(work, Self)))
+        Ok(Box::new(HostChain::new(work, Self, 1)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Splitting a scheme into passes, each of which does the work of one or more stages as a single filter.
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
 use crate::mixer::{Mixer, narrow};
 use crate::scheme::{collapse, span};
@@ -62,9 +62,9 @@ pub fn mixed_taps(taps: &[f64], mixer: Mixer) -> impl Iterator<Item = Complex32>
     mixer.ramp(at_first, 1).zip(taps).map(|(phasor, tap)| narrow(phasor * tap))
 }
 
-/// The mixer's phase at the middle of the taps for a pass's first output, `start` samples from the mixer's origin.
-pub fn first_rotation(mixer: Mixer, span: usize, start: u64) -> Complex64 {
-    mixer.phasor(start as f64) * mixer.phasor(middle(span))
+/// The mixer's turns at the middle of the taps, for an output whose first sample is `start` from the mixer's origin.
+pub fn first_turns(mixer: Mixer, span: usize, start: u64) -> f64 {
+    mixer.turns(start as f64) + mixer.turns(middle(span))
 }
 
 fn middle(span: usize) -> f64 {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::cuda::{Cuda, Oversize};
 use crate::{Backend, Cpu, Error};
 
 /// What the operator asked for.
@@ -50,9 +51,20 @@ impl fmt::Display for Selection {
 }
 
 /// Finds the back end for a choice. Only [`Choice::Cuda`] can fail.
+///
+/// A GPU is used only once it has passed a comparison with the CPU. If it fails later, its chains carry on on the CPU
+/// and raise an alarm. Work that does not fit the card is refused under `Cuda`, and goes to the CPU under `Auto`.
 pub fn select(choice: Choice) -> Result<Selection, Error> {
-    match choice {
-        Choice::Cuda => Err(Error::NoGpu("this build has no CUDA back end".into())),
-        Choice::Auto | Choice::Cpu => Ok(Selection { backend: Box::new(Cpu::default()), reason: "as asked".into() }),
+    let cpu = |reason| Ok(Selection { backend: Box::new(Cpu::default()), reason });
+    let oversize = match choice {
+        Choice::Cpu => return cpu("as asked".into()),
+        Choice::Auto => Oversize::RunOnCpu,
+        Choice::Cuda => Oversize::Refuse,
+    };
+    match Cuda::open(oversize) {
+        Ok((cuda, reason)) => Ok(Selection { reason, backend: Box::new(cuda) }),
+        Err(problem) if choice == Choice::Cuda => Err(Error::NoGpu(format!("{problem}; {}", problem.remedy))),
+        Err(problem) if problem.absent => cpu(format!("there is no GPU ({problem})")),
+        Err(problem) => cpu(format!("the GPU cannot be used ({problem}); {}", problem.remedy)),
     }
 }

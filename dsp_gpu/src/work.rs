@@ -63,6 +63,16 @@ impl Work {
         self.scheme.output_len(self.window_len.saturating_sub(slice.delay))
     }
 
+    /// The shortest window from which every slice gets a filtered sample, and all its gates and lags.
+    pub fn least_window_len(&self) -> usize {
+        let least = |slice: &SliceWork| {
+            let outputs = slice.correlations.as_ref().map_or(0, |wanted| wanted.gates.samples_needed());
+            let last_start = outputs.saturating_sub(1).saturating_mul(self.scheme.decimation());
+            last_start.saturating_add(slice.delay).saturating_add(self.scheme.span())
+        };
+        self.slices.iter().map(least).max().unwrap_or(0)
+    }
+
     /// Says what is wrong, if anything. Every back end calls this before it loads the work.
     pub fn check(&self) -> Result<(), Error> {
         if self.channels == 0 || self.slices.is_empty() {

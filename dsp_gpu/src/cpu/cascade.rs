@@ -1,6 +1,8 @@
 //! A whole scheme on one row, at several frequencies, in whichever form costs least.
 
-use num_complex::Complex32;
+use std::f64::consts::TAU;
+
+use num_complex::{Complex32, Complex64};
 
 use super::Form;
 use super::direct::Direct;
@@ -9,7 +11,7 @@ use super::row::Row;
 use super::simd::{Pair, Simd, Source};
 use crate::Scheme;
 use crate::mixer::{Mixer, narrow};
-use crate::pass::{Pass, first_rotation};
+use crate::pass::{Pass, first_turns};
 
 /// One thread's working space.
 pub struct Scratch<S: Simd> {
@@ -141,7 +143,8 @@ impl<S: Simd> Cascade<S> {
             self.offsets_hz[frequency] = offset_hz;
             first.tune(self.simd, frequency, mixer);
         }
-        let at_first = first_rotation(mixer, first.span, mixer_origin.saturating_add(self.delay as u64)) * X::SCALE;
+        let turns = first_turns(mixer, first.span, mixer_origin.saturating_add(self.delay as u64));
+        let at_first = Complex64::from_polar(X::SCALE, -TAU * turns);
         let rotations = &mut self.rotations[frequency * first.output_len..][..first.output_len];
         for (rotation, phasor) in rotations.iter_mut().zip(mixer.ramp(at_first, first.stride)) {
             *rotation = narrow(phasor);

@@ -95,8 +95,20 @@ impl Cpu {
         Self { instructions, form, pool: Arc::new(Pool::new(threads)) }
     }
 
-    fn load_with(&self, simd: impl Simd, work: &Work) -> Box<dyn Chain> {
-        Box::new(HostChain::new(work, SimdFront::new(simd, work, self.form, Arc::clone(&self.pool))))
+    /// A chain that holds the results of up to `depth` sequences.
+    pub(crate) fn load_deep(&self, work: &Work, depth: usize) -> Result<Box<dyn Chain>, Error> {
+        work.check()?;
+        Ok(match self.instructions.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(simd) => self.load_with(simd, work, depth),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(simd) => self.load_with(simd, work, depth),
+            Token::Portable => self.load_with(simd::Portable::<4>, work, depth),
+        })
+    }
+
+    fn load_with(&self, simd: impl Simd, work: &Work, depth: usize) -> Box<dyn Chain> {
+        Box::new(HostChain::new(work, SimdFront::new(simd, work, self.form, Arc::clone(&self.pool)), depth))
     }
 }
 
@@ -118,13 +130,6 @@ impl Backend for Cpu {
     }
 
     fn load(&self, work: &Work) -> Result<Box<dyn Chain>, Error> {
-        work.check()?;
-        Ok(match self.instructions.0 {
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx512(simd) => self.load_with(simd, work),
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(simd) => self.load_with(simd, work),
-            Token::Portable => self.load_with(simd::Portable::<4>, work),
-        })
+        self.load_deep(work, 1)
     }
 }

@@ -16,7 +16,7 @@ fn check_everywhere(case: impl Fn() -> Case, form: Form, threads: usize, label: 
         let mut chain = Cpu::new(instructions, threads, form).load(&work).unwrap();
         case().check(&mut *chain, &format!("{label}, {form:?}, {instructions}"));
     }
-    let mut chain = Cpu::new(InstructionSet(Token::Portable), threads, form).load_with(Portable::<16>, &work);
+    let mut chain = Cpu::new(InstructionSet(Token::Portable), threads, form).load_with(Portable::<16>, &work, 1);
     case().check(&mut *chain, &format!("{label}, {form:?}, 16 emulated lanes"));
 }
 

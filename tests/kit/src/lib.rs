@@ -1,5 +1,6 @@
 //! What the tests share: reference data, outside readers and the built program.
 
+pub mod cuda;
 mod radar;
 
 use std::io::Write;
