@@ -44,6 +44,10 @@ fn arrays<'a>(folder: &Path, channels: usize, slice: &SliceWork, output: &'a Sli
     .collect()
 }
 
+fn failure(error: australis_formats::Error) -> Failure {
+    if error.is_bad_input() { Failure::input(error) } else { Failure::other(error) }
+}
+
 /// Writes nothing if any file is in the way. Gives a line about each file.
 pub fn write(out: &Path, slice_ids: &[usize], work: &Work, output: &Output) -> Result<Vec<String>, Failure> {
     let folders: Vec<_> = slice_ids.iter().map(|id| out.join(id.to_string())).collect();
@@ -52,13 +56,10 @@ pub fn write(out: &Path, slice_ids: &[usize], work: &Work, output: &Output) -> R
         slices.flat_map(|((folder, slice), output)| arrays(folder, work.channels, slice, output)).collect();
     let written = all.iter().map(Array::is_written).collect::<Result<Vec<_>, _>>()?;
     for folder in &folders {
-        fs::create_dir_all(folder).map_err(|cause| Failure::input(Problem::Write(cause).at(folder)))?;
+        fs::create_dir_all(folder).map_err(|cause| failure(Problem::Write(cause).at(folder)))?;
     }
     for (array, _) in all.iter().zip(written).filter(|(_, written)| !written) {
-        npy::write(&array.path, &array.shape, array.values).map_err(|error| match &error.problem {
-            Problem::Write(cause) if cause.kind() == std::io::ErrorKind::StorageFull => Failure::other(error),
-            _ => Failure::input(error),
-        })?;
+        npy::write(&array.path, &array.shape, array.values).map_err(failure)?;
     }
     Ok(all.iter().map(|array| format!("{} {:?}", array.path.display(), array.shape)).collect())
 }

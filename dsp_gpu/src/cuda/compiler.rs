@@ -18,7 +18,8 @@ macro_rules! sources {
 
 const SOURCE: &str = sources!("common.cuh", "mix_filter.cu", "decimate.cu", "beamform.cu", "correlate.cu");
 
-const REMEDY: &str = "install NVRTC 12 (Debian: libnvrtc12; PyPI: nvidia-cuda-nvrtc-cu12), with its folder on LD_LIBRARY_PATH if need be";
+const REMEDY: &str =
+    "install NVRTC 12 (the CUDA toolkit, or PyPI's nvidia-cuda-nvrtc-cu12), with its folder on LD_LIBRARY_PATH";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {

@@ -7,8 +7,8 @@
 use std::ffi::CStr;
 use std::ptr::null_mut;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use cudarc::driver::sys::{self, CUdevice_attribute, CUresult};
 
@@ -42,13 +42,15 @@ pub struct Device {
     pub name: String,
     /// The compute capability: 86 for 8.6.
     pub architecture: i32,
-    /// How many times an event is polled before the card is given up.
-    pub patience: AtomicU32,
     hung: AtomicBool,
 }
 
 impl Device {
     const POLL: Duration = Duration::from_micros(100);
+    /// Well before the supervisor would take the whole stage for hung.
+    const PATIENCE: Duration = Duration::from_secs(1);
+    /// The most that one poll counts for, so that a process that was stopped does not blame the card.
+    const LONGEST_POLL: Duration = Duration::from_millis(100);
     const OLDEST_DRIVER: i32 = 12_000;
 
     pub fn open() -> Result<Arc<Self>, GpuProblem> {
@@ -84,8 +86,6 @@ impl Device {
             context: Handle(context),
             name: CStr::from_bytes_until_nul(&name).unwrap_or_default().to_string_lossy().into_owned(),
             architecture: 10 * capability[0] + capability[1],
-            // Two seconds at the least. Counting polls, a process that was stopped does not blame the card.
-            patience: AtomicU32::new(20_000),
             hung: AtomicBool::new(false),
         };
         device.bind()?;
@@ -185,12 +185,16 @@ impl Event {
 
     /// Sleeps until the event has happened. The driver's own wait would spin on a core, and has no deadline.
     pub fn wait(&self) -> Result<(), Error> {
-        for _ in 0..self.device.patience.load(Ordering::Relaxed) {
+        let mut waited = Duration::ZERO;
+        while waited < Device::PATIENCE {
             // SAFETY: the handle is live.
             match unsafe { sys::cuEventQuery(self.handle.0) } {
-                CUresult::CUDA_ERROR_NOT_READY => std::thread::sleep(Device::POLL),
+                CUresult::CUDA_ERROR_NOT_READY => {}
                 result => return outcome("cuEventQuery", result),
             }
+            let asleep = Instant::now();
+            std::thread::sleep(Device::POLL);
+            waited += asleep.elapsed().min(Device::LONGEST_POLL);
         }
         self.device.hung.store(true, Ordering::Relaxed);
         Err(Error::Gpu("the GPU has stopped answering".into()))

@@ -1,7 +1,6 @@
 //! A GPU that fails, at every point where it can.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::rig::{Rig, rig};
 use crate::cases::{Case, RATE_HZ};
@@ -85,7 +84,6 @@ fn a_crash_or_a_hang_in_mid_run_hands_every_chain_to_the_cpu() {
     for (fault, cause) in [("fail_launch", "CUDA_ERROR_LAUNCH_FAILED"), ("hang_launch", "stopped answering")] {
         rig.reset(&format!("{fault}=1"));
         let cuda = Cuda::untried(Oversize::Refuse).unwrap();
-        cuda.gpu.device.patience.store(20, Ordering::Relaxed);
         let mut bystander = cuda.load(&case.work).unwrap();
         let (alarms, lost) = operate(&cuda, &case, &case.expected());
         assert!(matches!(&alarms[..], [alarm] if alarm.contains(cause)), "{alarms:?}");

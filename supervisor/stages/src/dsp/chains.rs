@@ -46,6 +46,10 @@ impl Chains {
         Arc::ptr_eq(&self.plan, plan)
     }
 
+    pub fn take_alarms(&mut self) -> impl Iterator<Item = String> {
+        self.loaded.values_mut().filter_map(|loaded| loaded.chain.take_alarm())
+    }
+
     pub fn get(&mut self, key: Key) -> Option<&mut Loaded> {
         self.loaded.get_mut(&key)
     }

@@ -49,11 +49,24 @@ impl Dsp {
         // The old plan's buffers go before the new one's are made.
         let mut chains = match self.chains.take().filter(|chains| chains.are_for(&opened.plan)) {
             Some(chains) => chains,
-            None => Chains::load(&*self.backend, &opened.plan)?,
+            None => {
+                self.alarms.set("gpu_too_small", "", None);
+                let mut chains = Chains::load(&*self.backend, &opened.plan)?;
+                chains.take_alarms().for_each(|message| self.raise(message));
+                chains
+            }
         };
         chains.steer(&opened)?;
         self.chains = Some(chains);
         Ok(opened)
+    }
+
+    /// Raises a chain's alarm. The back end changes its name only if the whole GPU has been given up.
+    fn raise(&mut self, message: String) {
+        let backend = self.backend.name();
+        let kind = if backend == self.status.backend { "gpu_too_small" } else { "gpu_failed" };
+        self.alarms.set(kind, "", Some(message));
+        self.status.backend = backend;
     }
 
     /// Starts the work on a sequence, and gives its chain and how many that may have in flight.
@@ -100,10 +113,6 @@ impl Dsp {
     fn collect(&mut self, sequence: &mut Sequence, key: Key, searches: &mut Vec<Search>) -> Result<(), Box<dyn Error>> {
         let loaded = self.chains.as_mut().and_then(|chains| chains.get(key)).ok_or("its chain has gone")?;
         let collected = loaded.chain.collect(&mut loaded.output);
-        if let Some(message) = loaded.chain.take_alarm() {
-            self.alarms.set("gpu_failed", "", Some(message));
-            self.status.backend = self.backend.name();
-        }
         let timings = collected?;
         let slices = &loaded.output.slices;
         if sequence.dropped_because.is_some() {
@@ -147,6 +156,9 @@ impl Dsp {
             if let Some(Err(cause)) = key.map(|key| self.collect(&mut sequence, key, &mut searches)) {
                 self.give_up(&mut sequence, &*cause);
             }
+            if let Some(message) = key.and_then(|key| self.chains.as_mut()?.get(key)?.chain.take_alarm()) {
+                self.raise(message);
+            }
             if sequence.is_search() {
                 self.control.send(Body::Spectra(Spectra { sequence_id: sequence.id, searches }));
             }
@@ -167,7 +179,15 @@ impl AsRef<[Iq16]> for Lent {
 impl Stage for Dsp {
     fn start(launch: &Launch, exchange: &Exchange) -> Result<Self, Stop> {
         let choice: Choice = launch.site.run.dsp.to_string().parse().map_err(Stop::lasting)?;
-        let selection = australis_dsp::select(choice).map_err(Stop::lasting)?;
+        let (mut alarms, is_restart) = (Alarms::default(), launch.starts > StageName::ALL.len() as u64);
+        let selection = match australis_dsp::select(choice) {
+            // A radar that is already running is better off on the CPU than with no data.
+            Err(cause) if is_restart => {
+                alarms.set("gpu_failed", "", Some(format!("{cause}; the CPU has taken over")));
+                australis_dsp::select(Choice::Cpu)?
+            }
+            selection => selection.map_err(Stop::lasting)?,
+        };
         tracing::info!("{selection}");
         let rx = Arc::new(Reader::open(&launch.rings.rx)?);
         if let Err(cause) = selection.backend.attach_ring(Arc::new(Lent(Arc::clone(&rx)))) {
@@ -185,7 +205,7 @@ impl Stage for Dsp {
             opened: None,
             pending: VecDeque::new(),
             ended: false,
-            alarms: Alarms::default(),
+            alarms,
         })
     }
 
