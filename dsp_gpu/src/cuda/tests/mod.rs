@@ -30,7 +30,7 @@ fn long_later_stages_run_apart_and_match_the_oracle() {
     let cuda = Cuda::untried(Oversize::Refuse).unwrap();
     let passes = |work: &Work| filters::passes(work, &Group::all(work)[0]).len();
     assert_eq!(passes(&trial::work()), 2, "the start-up comparison takes every kernel");
-    for (seed, decimations) in (0..).zip([&[70, 1][..], &[53, 2], &[61, 21, 1], &[47, 30, 2]]) {
+    for (seed, decimations) in (0..).zip([&[70, 1][..], &[53, 2], &[90, 12, 1], &[91, 12, 1]]) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let stage = |&decimation| (decimation, Design::Taps((0..rng.usize(50..70)).map(|_| rng.f64() - 0.5).collect()));
         let case = Case::new(seed, Scheme::new(RATE_HZ, decimations.iter().map(stage)).unwrap(), 40, 2, 1);
