@@ -84,7 +84,7 @@ impl Site {
             return Err(Report::new(format!("site {} is not a file, and the built-in site is `demo`", path.display())));
         }
         let source = Source::read(path, MAX_FILE_BYTES)?;
-        if source.text().trim_start().starts_with('{') {
+        if borealis::is_config(&source) {
             return Ok(borealis::translate(&source, folder_of(path))?.site);
         }
         Self::parse(&source, folder_of(path))

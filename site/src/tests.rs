@@ -173,5 +173,5 @@ fn faults_in_borealis_files_are_named_at_their_line() {
     }
     assert!(refusal("", "").contains("restrict.dat.sas: No such file"));
     fs::write(folder.path().join("restrict.dat.sas"), "default=13700\n9000\n").unwrap();
-    assert!(refusal("", "").contains("restrict.dat.sas:2:1"));
+    assert!(refusal("{", "# Saskatoon\n{\n  ; Ø").contains("restrict.dat.sas:2:1"));
 }

@@ -7,11 +7,20 @@ use toml::de::{DeTable, DeValue};
 
 use crate::{Fault, Report, Source, did_you_mean, excerpt};
 
+const HARD_SPACE: &str = "this line has a no-break space; type a plain space in its place";
+
 impl Source {
     /// Parses the text as TOML. Give `T` and its parts `#[serde(deny_unknown_fields)]`: a key or a word that they do
     /// not know is then refused with a suggestion.
     pub fn parse_toml<T: DeserializeOwned>(&self) -> Result<T, Report> {
-        toml::from_str(self.text()).map_err(|error| self.report([Fault::from_serde(error.message()).at(error.span())]))
+        toml::from_str(self.text()).map_err(|error| {
+            let fault = Fault::from_serde(error.message()).at(error.span());
+            let rest = error.span().and_then(|span| self.text().get(span.start..));
+            let line = rest.and_then(|rest| rest.lines().next()).unwrap_or_default();
+            // Text pasted from a web page or a word processor has them, and they cannot be seen.
+            let has_hard_space = line.contains('\u{a0}');
+            self.report([if has_hard_space { fault.help(HARD_SPACE.to_owned()) } else { fault }])
+        })
     }
 
     /// Where the value at a dotted path such as `target.0.range_km` is, or else the nearest value that holds it.

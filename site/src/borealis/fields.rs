@@ -21,9 +21,16 @@ pub(super) struct Fields<'a> {
     problems: Problems,
 }
 
+/// JSON has no comments, but people write them in a file named `.ini`. They become spaces, so that nothing moves.
+pub(crate) fn without_comments(text: &str) -> String {
+    let is_comment = |line: &str| ["#", ";", "//"].iter().any(|mark| line.trim_start().starts_with(mark));
+    let lines = text.split('\n').map(|line| if is_comment(line) { " ".repeat(line.len()) } else { line.to_owned() });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
 impl<'a> Fields<'a> {
     pub fn parse(source: &'a Source) -> Result<Self, Report> {
-        let root = serde_json::from_str(source.text()).map_err(|error| {
+        let root = serde_json::from_str(&without_comments(source.text())).map_err(|error| {
             let lines = source.text().split_inclusive('\n').take(error.line().saturating_sub(1));
             let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
             let message = error.to_string();

@@ -28,6 +28,10 @@ pub fn import(config: &Path) -> Result<Import, Report> {
     translate(&Source::read(config, MAX_FILE_BYTES)?, folder_of(config))
 }
 
+pub(crate) fn is_config(source: &Source) -> bool {
+    fields::without_comments(source.text()).trim_start().starts_with('{')
+}
+
 pub(crate) fn translate(source: &Source, folder: &Path) -> Result<Import, Report> {
     let mut fields = Fields::parse(source)?;
     let mut file = config::site_file(&mut fields);
