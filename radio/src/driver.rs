@@ -80,6 +80,7 @@ impl Driver {
 
     /// Does what is due at the host's time `host_ns`, and gives the next message for dsp, if one is ready.
     pub fn step(&mut self, host_ns: i64) -> Result<Option<Body>, RadioError> {
+        self.radio.check()?;
         self.look(self.reached_ns);
         while let Some(mut message) = self.waiting.pop_front() {
             if let Body::Sequence(sequence) = &mut message

@@ -19,6 +19,11 @@ pub type RxRing = australis_ring::Writer<Iq16>;
 /// Calls come in order of time, and only while the radio waits for nothing. An error ends the driver's
 /// process, and the supervisor starts another.
 pub trait Radio {
+    /// Whether the work that goes on behind the other methods has failed. It is asked even while the radio waits.
+    fn check(&mut self) -> Result<(), RadioError> {
+        Ok(())
+    }
+
     /// The radio's time less the host's, or `None` on a virtual clock, where nothing is early or late.
     fn ahead_of_host_ns(&self) -> Option<i64>;
 

@@ -1,5 +1,6 @@
 //! Commands on a site and its schedule.
 
+mod doctor;
 mod schedule;
 mod site;
 mod site_arg;
@@ -16,6 +17,8 @@ pub enum Command {
     /// Show a site, or import one from Borealis
     #[command(subcommand)]
     Site(site::Command),
+    /// Check this host, and if asked the radios, and say how to mend what is wrong
+    Doctor(doctor::Args),
 }
 
 impl Command {
@@ -23,6 +26,7 @@ impl Command {
         match self {
             Self::Schedule(command) => command.run(),
             Self::Site(command) => command.run(),
+            Self::Doctor(args) => args.run(),
         }
     }
 }

@@ -11,3 +11,4 @@ mod products;
 mod replay;
 mod schedule;
 mod search;
+mod usrp;

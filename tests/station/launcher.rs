@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use australis_testkit::{Finish, reference};
+use australis_testkit::{Finish, radar, reference};
 
 fn steamed_hams(words: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_steamed_hams"));
@@ -34,4 +34,21 @@ fn a_borealis_site_is_found_by_its_variables_and_needs_a_radio() {
     launch.env("BOREALISPATH", home.path()).env("RADAR_ID", "lab");
     assert!(launch.refuses().contains("lab_config.ini names no radio"));
     assert!(launch.arg("--radio=sim").succeeds().contains("config/lab/lab_config.ini\n"));
+}
+
+#[test]
+fn a_launch_replaces_the_running_radar_only_if_its_experiment_builds() {
+    let mut radar = radar!();
+    radar.start("power_meter_mode --fast --products rawacf --pause 1");
+    radar.until("it runs", |status| status["state"] == "running");
+    let launch = |experiment: &str| {
+        let options = "--realtime-off --listen off --run-dir run --duration 4 -- --fast";
+        let mut launch = steamed_hams(&format!("{experiment} debug special {options}"));
+        launch.current_dir(radar.path(""));
+        launch
+    };
+    assert!(launch("normalscam").refuses().contains("nothing was stopped"));
+    assert!(radar.status().is_some());
+    assert!(launch("normalscan_intn").succeeds().contains("sequences sent, 0 dropped"));
+    assert_eq!(radar.wait(), Some(0));
 }

@@ -6,6 +6,8 @@ use australis_ipc::{Exchange, Outbox};
 use australis_protos::{Alarms, Body, RadioState, Report};
 use australis_radio::{Driver, Faults, HostClock, Radio, RadioError, Replay, RxRing, Simulator, Synthetic};
 use australis_site::RadioKind;
+use australis_usrp::Usrp;
+use australis_usrp::doctor::{Finding, Host};
 
 use crate::launch::monotonic_ns;
 use crate::shell::{HEARTBEAT_EVERY, Next, Stage, Stop};
@@ -50,7 +52,12 @@ fn open(launch: &Launch) -> Result<(Box<dyn Radio>, &'static str), Stop> {
             let replay = Replay::open(path, &launch.site).map_err(Stop::bad_input)?;
             (Box::new(Synthetic::new(replay, ring, clock, faults)), "replay")
         }
-        RadioKind::Usrp => return Err(Stop::lasting("this build has no USRP driver")),
+        RadioKind::Usrp => {
+            for Finding { check, found, fix, .. } in Host::this_one(&launch.site).tuning() {
+                fix.iter().for_each(|fix| tracing::warn!("{check}: {found}; fix: {fix}"));
+            }
+            (Box::new(Usrp::open(&launch.site, ring).map_err(stop)?), "usrp")
+        }
     })
 }
 

@@ -2,6 +2,7 @@
 
 pub mod cuda;
 mod radar;
+pub mod uhd;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
