@@ -11,7 +11,7 @@ use rustix::fs::{CWD, RenameFlags};
 use rustix::io::Errno;
 
 #[derive(Debug, Clone, Copy)]
-#[expect(dead_code, reason = "only tests look inside a step")]
+#[cfg_attr(not(test), expect(dead_code, reason = "only tests look inside a step"))]
 pub(crate) enum Step<'a> {
     Create(&'a Path),
     Write { path: &'a Path, offset: u64, bytes: &'a [u8] },

@@ -7,7 +7,7 @@
 use australis_formats::hdf5::{Commit, Patch};
 
 pub const HEADER: &[u8] = b"australis journal 1\n";
-pub(crate) const MARK: &[u8; 4] = b"RECD";
+const MARK: &[u8; 4] = b"RECD";
 const MAX_BODY_BYTES: usize = 8192;
 
 #[derive(Debug, Clone, PartialEq, Eq)]

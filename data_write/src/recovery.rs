@@ -5,7 +5,8 @@ use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use australis_formats::{Error, Problem};
+use australis_formats::hdf5::{self, Commit};
+use australis_formats::{Error, Problem, dmap};
 
 use crate::disk::{Disk, Handle, exists};
 use crate::journal::{self, Entry, HEADER};
@@ -71,14 +72,19 @@ fn finish(disk: &Disk, data_dir: &Path, name: &FileName) -> Result<Recovered, Er
         _ => return Ok(Recovered::InUse(path)),
     };
     let bytes = read_journal(&journal).map_err(|cause| Problem::Read(cause).at(&journal_path))?;
-    let newest: Vec<Entry> = match journal::entries(&bytes) {
+    let mut newest: Vec<Entry> = match journal::entries(&bytes) {
         Ok(entries) => entries.take(2).collect(),
         Err(_) if bytes.len() <= HEADER.len() && !exists(&draft) => Vec::new(),
         Err(unknown) => return Err(Problem::Invalid(unknown.to_string()).at(&journal_path)),
     };
+    let is_torn = newest.first().map_or(bytes.len() > HEADER.len(), |entry| !bytes.ends_with(&entry.to_bytes()));
+    if is_torn && name.dmap && exists(&draft) {
+        let lost = lost_entry(&draft, newest.first()).map_err(|cause| Problem::Read(cause).at(&draft))?;
+        newest.splice(..0, lost);
+    }
     let outcome = match newest.first() {
-        // Records that were counted must not go with a journal that has rotted.
-        None if exists(&draft) && has_lost_entries(&bytes) => {
+        // Only a commit makes a draft start as HDF5, so it has records, which must not go with a rotten journal.
+        None if hdf5::is_hdf5(&draft).unwrap_or(false) => {
             return Err(Problem::Invalid(format!("has no sound entry; {} was kept", draft.display())).at(&journal_path));
         }
         None if exists(&draft) => {
@@ -94,9 +100,17 @@ fn finish(disk: &Disk, data_dir: &Path, name: &FileName) -> Result<Recovered, Er
     Ok(outcome)
 }
 
-/// Whether a journal without a sound entry shows signs of more than a first one that was cut short.
-fn has_lost_entries(journal: &[u8]) -> bool {
-    journal.windows(journal::MARK.len()).filter(|window| window == journal::MARK).count() > 1
+/// What the damaged end of a DMAP file's journal would have said. An entry is begun only once its record is on the disk.
+fn lost_entry(draft: &Path, newest: Option<&Entry>) -> io::Result<Option<Entry>> {
+    let (mut records, start) = newest.map_or((0, 0), |entry| (entry.records, entry.commit.end));
+    let mut file = std::fs::File::open(draft)?;
+    file.seek(io::SeekFrom::Start(start))?;
+    let mut beams = dmap::Reader::<dmap::Parameters>::new(draft, file, 0).map_err(io::Error::other)?;
+    let mut period = None;
+    for beam in beams.by_ref().map_while(Result::ok) {
+        records += u32::from(period.replace(beam.time) != Some(beam.time));
+    }
+    Ok(period.map(|_| Entry { records, commit: Commit { end: start + beams.offset(), patches: Vec::new() } }))
 }
 
 /// The journal's header and its end.

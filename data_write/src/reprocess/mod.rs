@@ -4,9 +4,10 @@ mod chain;
 mod output;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use australis_formats::hdf5::Reader;
-use australis_formats::{Error, Problem, Product, Record, beams};
+use australis_formats::{Averaging, Error, Problem, Product, Record, beams};
 use australis_hardware::Tables;
 use australis_site::Site;
 
@@ -48,6 +49,8 @@ pub struct Reprocess<'a> {
     pub site: &'a Site,
     /// Where the gates start in a file that does not say.
     pub first_range_km: f32,
+    /// How samples become rawacf. No file of samples says what its experiment used.
+    pub averaging: Averaging,
 }
 
 impl Reprocess<'_> {
@@ -97,6 +100,7 @@ impl Reprocess<'_> {
 
     fn advance(&self, mut record: Record) -> Result<Record, Problem> {
         if record.product() != Product::Rawacf {
+            Arc::make_mut(&mut record.file).averaging_method = self.averaging;
             chain::complete_gates(&mut record, self.first_range_km);
         }
         if record.product() == Product::AntennasIq {

@@ -1,7 +1,10 @@
 //! The accumulator and the store together, judged by the files that they leave.
 
 mod averaging;
+mod crashes;
+mod living;
 mod made_up;
+mod power_cut;
 mod rotation;
 
 use std::path::{Path, PathBuf};

@@ -23,6 +23,8 @@ mod parameters;
 mod rawacf;
 mod reader;
 mod scans;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use decode::{Field, Fields};

@@ -68,6 +68,11 @@ impl<T: Record> Reader<T> {
         self.offset
     }
 
+    #[cfg(test)]
+    pub(crate) fn limit_to(&mut self, bytes: u64) {
+        self.limit = self.limit.map(|_| bytes);
+    }
+
     fn damaged(&self, cause: String) -> Problem {
         Problem::Damaged { record: self.records + 1, offset: self.offset, cause }
     }
