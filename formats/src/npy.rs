@@ -9,7 +9,7 @@ use num_complex::{Complex32, Complex64};
 
 use crate::{Error, NewFile, Problem};
 
-const MAGIC: &[u8] = b"\x93NUMPY";
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 65_535;
 /// The most data that [`read`] takes into memory.
 pub const MAX_DATA_BYTES: u64 = 16 << 30;
@@ -75,13 +75,7 @@ pub fn read_from<T: Element>(mut source: impl Read + Seek) -> Result<Array<T>, P
     if !header.holds::<T>() {
         return Err(Problem::Invalid(format!("holds {}, not {}", header.type_name(), type_name(T::CODE))));
     }
-    let bytes = header.shape.iter().fold(size_of::<T>() as u64, |bytes, &axis| bytes.saturating_mul(axis as u64));
-    let start = source.stream_position().map_err(Problem::Read)?;
-    let found = source.seek(io::SeekFrom::End(0)).map_err(Problem::Read)?;
-    let expected = start.saturating_add(bytes);
-    if found < expected {
-        return Err(Problem::Truncated { found, expected });
-    }
+    let (start, bytes) = extent(&mut source, &header, size_of::<T>() as u64)?;
     if bytes > MAX_DATA_BYTES {
         return Err(Problem::Invalid(format!("holds {bytes} bytes; the limit is {} GiB", MAX_DATA_BYTES >> 30)));
     }
@@ -96,6 +90,28 @@ pub fn read_from<T: Element>(mut source: impl Read + Seek) -> Result<Array<T>, P
         data = row_major(&header.shape, &data);
     }
     Ok(Array { shape: header.shape, data })
+}
+
+/// Checks that a file has all the data that its header promises.
+pub(crate) fn check_length(path: &Path) -> Result<(), Error> {
+    let check = |mut file: File| {
+        let header = read_header(&mut file)?;
+        let width = header.code.get(1..).and_then(|width| width.parse().ok()).unwrap_or(0);
+        extent(&mut file, &header, width).map(drop)
+    };
+    File::open(path).map_err(Problem::Read).and_then(check).map_err(|problem| problem.at(path))
+}
+
+/// Where the data start, which is where `source` stands, and their size.
+fn extent(source: &mut impl Seek, header: &Header, width: u64) -> Result<(u64, u64), Problem> {
+    let bytes = header.shape.iter().fold(width, |bytes, &axis| bytes.saturating_mul(axis as u64));
+    let start = source.stream_position().map_err(Problem::Read)?;
+    let found = source.seek(io::SeekFrom::End(0)).map_err(Problem::Read)?;
+    let expected = start.saturating_add(bytes);
+    if found < expected {
+        return Err(Problem::Truncated { found, expected });
+    }
+    Ok((start, bytes))
 }
 
 fn row_major<T: Copy>(shape: &[usize], column_major: &[T]) -> Vec<T> {

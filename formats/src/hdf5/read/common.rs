@@ -62,12 +62,12 @@ pub fn record_fields(source: &Source) -> Result<RecordFields, Problem> {
         freq_khz: source.number("freq")?,
         beam_nums: source.list("beam_nums")?,
         beam_azms_deg: source.list("beam_azms")?,
-        scan_start_marker: source.number::<i8>("scan_start_marker")? != 0,
+        scan_start_marker: source.flag("scan_start_marker")?,
         sqn_timestamps: source.list("sqn_timestamps")?,
         int_time_s: source.number("int_time")?,
         agc_status_word: source.number_or("agc_status_word", 0)?,
         lp_status_word: source.number_or("lp_status_word", 0)?,
-        gps_locked: source.number_or::<i8>("gps_locked", 0)? != 0,
+        gps_locked: source.flag("gps_locked")?,
         gps_to_system_time_diff_s: source.number_or("gps_to_system_time_diff", f64::NAN)?,
         ..RecordFields::default()
     })

@@ -1,5 +1,7 @@
 //! Reads a file of any known layout, one record at a time.
 
+#[allow(unsafe_code)]
+mod bits;
 mod common;
 mod source;
 mod v0;

@@ -98,6 +98,17 @@ impl Source {
         if self.has(name) { self.number(name) } else { Ok(absent) }
     }
 
+    /// False if the field is absent.
+    pub fn flag(&self, name: &str) -> Result<bool, Problem> {
+        let as_bits = |unreadable| {
+            let container = self.container(name)?;
+            within_limit(name, &[container.size()])?;
+            let bits = super::bits::read(&container, !self.group.link_exists(name));
+            bits.and_then(|bits| bits.get(self.row.unwrap_or(0)).map(|&bit| bit != 0)).ok_or(unreadable)
+        };
+        self.number_or::<i8>(name, 0).map(|number| number != 0).or_else(as_bits)
+    }
+
     pub fn shape(&self, name: &str) -> Result<Vec<usize>, Problem> {
         Ok(self.container(name)?.shape())
     }
