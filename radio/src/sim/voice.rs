@@ -92,15 +92,33 @@ impl Voice {
             let level = ends[0] * carrier;
             if ends[0] != ends[1] {
                 let rise = (ends[1] - ends[0]) * carrier;
-                for at in 0..len {
-                    iq[at] += level.re * cos[at] + level.im * sin[at] + rise.re * cos_ramp[at] + rise.im * sin_ramp[at];
-                }
+                add_shapes(iq, [cos, sin, cos_ramp, sin_ramp], [level.re, level.im, rise.re, rise.im]);
             } else if level != Complex32::ZERO {
-                for at in 0..len {
-                    iq[at] += level.re * cos[at] + level.im * sin[at];
-                }
+                add_shapes(iq, [cos, sin], [level.re, level.im]);
             }
         }
+    }
+}
+
+/// Adds a weighted sum of shapes. A span is only a few vectors long, and over a plain loop the compiler would leave
+/// its last vectors to scalar code.
+#[inline(always)]
+fn add_shapes<const N: usize>(iq: &mut [f32], shapes: [&[f32]; N], weights: [f32; N]) {
+    const LANES: usize = 16;
+    let (vectors, rest) = iq.as_chunks_mut::<LANES>();
+    let whole = vectors.len() * LANES;
+    for (at, vector) in vectors.iter_mut().enumerate() {
+        let mut sums = *vector;
+        for (shape, weight) in shapes.iter().zip(weights) {
+            let shape = &shape.as_chunks::<LANES>().0[at];
+            for lane in 0..LANES {
+                sums[lane] += weight * shape[lane];
+            }
+        }
+        *vector = sums;
+    }
+    for (sum, at) in rest.iter_mut().zip(whole..) {
+        *sum += shapes.iter().zip(weights).map(|(shape, weight)| weight * shape[at]).sum::<f32>();
     }
 }
 
