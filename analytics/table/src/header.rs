@@ -40,6 +40,23 @@ pub fn fit(heading: &str, name: &str) -> Option<usize> {
     }
 }
 
+/// Whether `unit`, which may be in brackets, is the one that a column with this heading is read in.
+pub fn is_unit_of(heading: &str, unit: &str) -> bool {
+    let (heading, unit) = (canonical(heading), canonical(&unit.replace('°', "deg")));
+    let is = |name| fit(&heading, name).is_some();
+    match &*unit {
+        "deg" | "degree" | "degrees" => {
+            ["lat", "lon"].iter().any(|end| is(end) || heading.ends_with(end)) || heading.ends_with("_deg")
+        }
+        "km" if is("alt_km") => true,
+        "h" | "hours" if heading.ends_with("mlt") => true,
+        "utc" | "ut" => is("time"),
+        unit => heading
+            .rsplit_once('_')
+            .is_some_and(|(_, last)| last == unit && !unit.starts_with(|c: char| c.is_ascii_digit())),
+    }
+}
+
 pub struct Header {
     pub separator: u8,
     pub headings: Vec<String>,

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
+use crate::header::is_unit_of;
 use crate::number::{Marks, is_missing};
 use crate::records::{Record, Records};
 use crate::time::is_clock;
@@ -139,7 +140,18 @@ impl<'a> Row<'a> {
     #[inline]
     pub fn number(self, column: Column) -> Result<f64, Error> {
         let marks = if let Place::Cell(_) = column.0 { self.layout.marks } else { Marks::TYPED };
-        marks.parse(self.text(column)).map_err(|cause| self.refuse(column, cause))
+        marks
+            .parse(self.text(column))
+            .or_else(|cause| self.before_unit(column).ok_or_else(|| self.refuse(column, cause)))
+    }
+
+    /// The number in a cell such as `300 km`, if that is the column's own unit.
+    #[cold]
+    fn before_unit(self, column: Column) -> Option<f64> {
+        let (Place::Cell(index), text) = (column.0, self.text(column)) else { return None };
+        let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+        let known = is_unit_of(&self.layout.headings[index], unit) && !number.is_empty();
+        self.layout.marks.parse(number.trim_end()).ok().filter(|_| known)
     }
 
     /// A number, or `default` for an empty cell.

@@ -8,7 +8,7 @@ use australis_text::{Decoder, excerpt};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
-use crate::header::{self, canonical, fit};
+use crate::header::{self, canonical, fit, is_unit_of};
 use crate::number::Marks;
 use crate::records::{Record, Records, Splitter};
 use crate::rows::{Layout, Place};
@@ -180,7 +180,8 @@ impl Table {
         while records.size_bytes() < limit_bytes
             && let Some(record) = self.splitter.next(&mut self.input).map_err(located)?
         {
-            if is_data(layout, record).map_err(located)? {
+            let under_header = record.line == self.header_line + 1;
+            if is_data(layout, record).map_err(located)? && !(under_header && gives_units(layout, record)) {
                 records.push(record);
             }
         }
@@ -259,7 +260,8 @@ impl Table {
 /// False for a blank row, a comment, or the header again where files were joined.
 fn is_data(layout: &Layout, record: Record) -> Result<bool, String> {
     let (width, first) = (layout.headings.len(), record.cell(0));
-    let comment = first.starts_with('#') && (record.len() != width || width == 1) && !first.starts_with("#N/A");
+    let marked = first.starts_with('#') && !first.starts_with("#N/A") || first.starts_with("```");
+    let comment = marked && (record.len() != width || width == 1);
     if record.is_blank() || comment || record.cells().eq(&layout.headings) {
         return Ok(false);
     }
@@ -269,4 +271,11 @@ fn is_data(layout: &Layout, record: Record) -> Result<bool, String> {
         return Err(format!("line {}: the row has {} cells but the header has {width}", record.line, record.len()));
     }
     Ok(true)
+}
+
+/// Whether the row only names the units that the columns are read in. Any other unit is left to be refused as a cell.
+fn gives_units(layout: &Layout, record: Record) -> bool {
+    let read = || layout.headings.iter().zip(record.cells()).zip(&layout.used).filter(|(_, used)| **used);
+    read().all(|((heading, cell), _)| is_unit_of(heading, cell) || ["", "-"].contains(&cell.trim()))
+        && read().any(|((heading, cell), _)| is_unit_of(heading, cell))
 }

@@ -53,6 +53,14 @@ fn headings_match_in_any_case_order_and_common_spelling() {
 }
 
 #[test]
+fn a_columns_own_unit_may_stand_under_its_heading_or_in_its_cells() {
+    let printed = plain("```\ntime,lat\nUTC,[deg]\n1970-01-01,1.5 deg\n```\n");
+    assert_eq!(printed, "time,lat,twice,unix\n1970-01-01,1.5 deg,3,0\n");
+    assert!(refusal("time,lat\nUTC,rad\n1970-01-01,1.5\n").contains("`rad` is not a number"));
+    assert!(refusal("time,lat\n1970-01-01,1.5 S\n").contains("`1.5 S` is not a number"));
+}
+
+#[test]
 fn other_columns_pass_through_even_when_a_result_has_their_name() {
     let printed = plain("time;lat;Twice;note\n1970-01-01;1;0,50;\" two\nlines \"\n");
     assert_eq!(printed, "time,lat,input_twice,note,twice,unix\n1970-01-01,1,\"0,50\",\" two\nlines \",2,0\n");
