@@ -1,8 +1,8 @@
-//! Time as the models count it, and where the Sun stands. All of it is UTC without leap seconds.
+//! Time as the models count it: UTC without leap seconds.
 
 use jiff::Timestamp;
 
-use crate::{sin_cos_deg, wrap, wrap_lon_deg};
+use crate::wrap;
 
 const DAY_S: i64 = 86_400;
 const J2000_UNIX_S: i64 = 946_728_000;
@@ -60,24 +60,6 @@ pub fn mean_sidereal_deg(time: Timestamp) -> f64 {
     let slow =
         280.460_618_37 + 0.985_647_366_29 * days + centuries.powi(2) * (0.000_387_933 - centuries / 38_710_000.0);
     wrap(slow + 15.0 * hour_of_day(time) - 180.0, 360.0)
-}
-
-/// The latitude and longitude under the Sun, good to 0.01 degrees (the Astronomical Almanac's short series).
-///
-/// ```
-/// let (lat_deg, lon_deg) = australis_geodesy::subsolar_point("2020-06-21T12:00Z".parse()?);
-/// assert!((lat_deg - 23.44).abs() < 0.01 && lon_deg.abs() < 1.0);
-/// # Ok::<(), jiff::Error>(())
-/// ```
-pub fn subsolar_point(time: Timestamp) -> (f64, f64) {
-    let days = days_since_j2000(time);
-    let mean_lon = 280.460 + 0.985_647_4 * days;
-    let (sin_anomaly, cos_anomaly) = sin_cos_deg(357.528 + 0.985_600_3 * days);
-    let (sin_lon, cos_lon) = sin_cos_deg(mean_lon + sin_anomaly * (1.915 + 0.040 * cos_anomaly));
-    let (sin_tilt, cos_tilt) = sin_cos_deg(23.439 - 4e-7 * days);
-    let right_ascension = (cos_tilt * sin_lon).atan2(cos_lon).to_degrees();
-    let lon_deg = 180.0 - 15.0 * hour_of_day(time) - mean_lon + right_ascension;
-    ((sin_tilt * sin_lon).asin().to_degrees(), wrap_lon_deg(lon_deg))
 }
 
 #[cfg(test)]

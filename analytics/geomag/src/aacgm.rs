@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use australis_geodesy::{Geocentric, Geodetic, subsolar_point};
+use australis_geodesy::{Geocentric, Geodetic, subsolar_points};
 use jiff::Timestamp;
 
-use crate::batch::{Answer, Query, Question, in_parallel, solve};
+use crate::batch::{Answer, Query, Question, in_chunks, in_parallel, solve};
 use crate::epoch::Epoch;
 use crate::series::{Blended, Ceiling, Direction, Fit, Forward, Inverse};
 use crate::trace::{FromEquator, ToEquator};
@@ -112,17 +112,21 @@ impl Aacgm {
 
     /// [`Self::noon`] at each of many times. A run of equal times is worked out once.
     pub fn noon_timed(times: &[Timestamp]) -> Vec<Result<Noon, Undefined>> {
-        let runs: Vec<_> = times.chunk_by(|a, b| a == b).collect();
-        let ask = |run: &&[Timestamp]| {
-            let (lat_deg, lon_deg) = subsolar_point(run[0]);
-            Query::at(Epoch::of(run[0])?, Geodetic::new(lat_deg, lon_deg, NOON_ALT_KM))
-        };
-        let answer = |questions: &[_]| answer(questions, Direction::Forward, Method::Coefficients, None);
-        let noons = in_parallel(&runs, ask, answer, |[_, lon_deg, _]| Noon { lon_deg });
-        if runs.len() == times.len() {
-            return noons;
-        }
-        runs.iter().zip(noons).flat_map(|(run, noon)| std::iter::repeat_n(noon, run.len())).collect()
+        let forward = Forward { fit: Fit { blended: None, ceiling: Ceiling::Strict }, longitude_only: true };
+        let mut noons = vec![Err(Undefined::DateOutOfRange); times.len()];
+        in_chunks(times, &mut noons, |times, noons| {
+            let mut distinct = times.to_vec();
+            distinct.dedup();
+            let ask =
+                |(&time, (lat_deg, lon_deg))| Query::at(Epoch::of(time)?, Geodetic::new(lat_deg, lon_deg, NOON_ALT_KM));
+            let questions: Vec<_> = distinct.iter().zip(subsolar_points(&distinct)).map(ask).collect();
+            let (answers, mut run) = (solve(&forward, &questions), 0);
+            for (time, noon) in times.iter().zip(noons) {
+                run += usize::from(*time != distinct[run]);
+                *noon = answers[run].map(|[_, lon_deg, _]| Noon { lon_deg });
+            }
+        });
+        noons
     }
 }
 
@@ -147,7 +151,7 @@ fn answer(questions: &[Question], direction: Direction, method: Method, blended:
         Method::Extrapolate => Ceiling::None,
     };
     let mut answers = match direction {
-        Direction::Forward => solve(&Forward(Fit { blended, ceiling }), questions),
+        Direction::Forward => solve(&Forward { fit: Fit { blended, ceiling }, longitude_only: false }, questions),
         Direction::Inverse => solve(&Inverse(Fit { blended, ceiling }), questions),
     };
     if method == Method::AllowTrace {

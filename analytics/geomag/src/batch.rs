@@ -4,7 +4,7 @@ use australis_geodesy::{EARTH_RADIUS_KM, wgs84};
 use australis_numerics::lanes::{Kernel, Lanes, WIDTH, dispatch};
 use rayon::prelude::*;
 
-use crate::epoch::Epoch;
+use crate::epoch::{Epoch, SPANS};
 use crate::{Magnetic, Position, Undefined};
 
 /// Few enough to stay in the cache and to share out tracing, and enough to fill the blocks of every span.
@@ -51,6 +51,8 @@ impl Query {
 /// Queries of one span, side by side.
 pub struct Block<L> {
     pub span: usize,
+    /// What [`Calculation::is_easy`] says of them all.
+    pub easy: bool,
     pub fraction: L,
     pub lat_deg: L,
     pub lon_deg: L,
@@ -101,6 +103,11 @@ pub trait Calculation {
     /// Below this a point is [`Undefined::TooDeep`].
     const MIN_ALT_KM: f64 = -100.0;
 
+    /// Whether a query allows a short cut. Those that do are put in blocks of their own.
+    fn is_easy(&self, _query: &Query) -> bool {
+        false
+    }
+
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4];
 
     /// The answer to a query, from its lane of the four results.
@@ -111,7 +118,8 @@ pub trait Calculation {
 
 struct Blocks<'a, C> {
     calculation: &'a C,
-    queries: &'a [(usize, Query)],
+    /// Queries that may share a block, each with the place of its answer.
+    groups: &'a [Vec<(usize, &'a Query)>],
     answers: &'a mut [Answer],
 }
 
@@ -120,24 +128,30 @@ impl<C: Calculation> Kernel for Blocks<'_, C> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        for span in self.queries.chunk_by(|(_, a), (_, b)| a.epoch.span == b.epoch.span) {
-            for queries in span.chunks(WIDTH) {
-                let mut columns = [[0.0; WIDTH]; 5];
+        for (group, queries) in self.groups.iter().enumerate() {
+            // Gathered and judged in passes of their own, which lets the processor overlap one block with the next.
+            let mut blocks = vec![[[0.0; WIDTH]; 5]; queries.len().div_ceil(WIDTH)];
+            for (columns, queries) in blocks.iter_mut().zip(queries.chunks(WIDTH)) {
                 for (lane, (_, query)) in queries.iter().enumerate() {
                     let row = [query.epoch.fraction, query.lat_deg, query.lon_deg, query.alt_km, query.geodetic.into()];
                     for (column, value) in columns.iter_mut().zip(row) {
                         column[lane] = value;
                     }
                 }
+            }
+            for columns in &mut blocks {
                 let [a, b, c, d] = self.calculation.block(&Block {
-                    span: queries[0].1.epoch.span,
+                    span: group / 2,
+                    easy: group % 2 == 1,
                     fraction: L::load(&columns[0]),
                     lat_deg: L::load(&columns[1]),
                     lon_deg: L::load(&columns[2]),
                     alt_km: L::load(&columns[3]),
                     geodetic: L::load(&columns[4]),
                 });
-                let (a, b, c, d) = (a.to_array(), b.to_array(), c.to_array(), d.to_array());
+                columns[..4].copy_from_slice(&[a.to_array(), b.to_array(), c.to_array(), d.to_array()]);
+            }
+            for ([a, b, c, d, _], queries) in blocks.iter().zip(queries.chunks(WIDTH)) {
                 for (lane, (index, query)) in queries.iter().enumerate() {
                     self.answers[*index] = self.calculation.judge(query, [a[lane], b[lane], c[lane], d[lane]]);
                 }
@@ -148,26 +162,16 @@ impl<C: Calculation> Kernel for Blocks<'_, C> {
 
 /// Answers the questions on this thread. No answer depends on which other questions are asked with it.
 pub fn solve<C: Calculation>(calculation: &C, questions: &[Question]) -> Vec<Answer> {
-    let usable = |question: &Question| {
-        question.and_then(|query| match query.alt_km {
-            alt_km if alt_km < C::MIN_ALT_KM => Err(Undefined::TooDeep),
-            _ => Ok(query),
-        })
-    };
-    let mut answers: Vec<Answer> = questions.iter().map(|question| usable(question).map(|_| [0.0; 3])).collect();
-    // A counting sort by span.
-    let mut starts = [0; crate::epoch::SPANS + 1];
-    questions.iter().flat_map(usable).for_each(|query| starts[query.epoch.span + 1] += 1);
-    (1..starts.len()).for_each(|span| starts[span] += starts[span - 1]);
-    let Some(first) = questions.iter().flat_map(usable).next() else { return answers };
-    let mut queries = vec![(0, first); starts[crate::epoch::SPANS]];
+    let mut answers = vec![Err(Undefined::TooDeep); questions.len()];
+    let mut groups = [const { Vec::new() }; 2 * SPANS];
     for (index, question) in questions.iter().enumerate() {
-        if let Ok(query) = usable(question) {
-            queries[starts[query.epoch.span]] = (index, query);
-            starts[query.epoch.span] += 1;
+        match question {
+            Err(cause) => answers[index] = Err(*cause),
+            Ok(query) if query.alt_km < C::MIN_ALT_KM => {}
+            Ok(query) => groups[2 * query.epoch.span + usize::from(calculation.is_easy(query))].push((index, query)),
         }
     }
-    dispatch(Blocks { calculation, queries: &queries, answers: &mut answers });
+    dispatch(Blocks { calculation, groups: &groups, answers: &mut answers });
     answers
 }
 
@@ -178,17 +182,21 @@ pub fn in_parallel<T: Sync, R: Copy + Send>(
     answer: impl Fn(&[Question]) -> Vec<Answer> + Sync,
     shape: impl Fn([f64; 3]) -> R + Sync,
 ) -> Vec<Result<R, Undefined>> {
-    let work = |(items, results): (&[T], &mut [Result<R, Undefined>])| {
+    let mut results = vec![Err(Undefined::BadPosition); items.len()];
+    in_chunks(items, &mut results, |items, results| {
         let questions: Vec<_> = items.iter().map(&ask).collect();
         for (result, answer) in results.iter_mut().zip(answer(&questions)) {
             *result = answer.map(&shape);
         }
-    };
-    let mut results = vec![Err(Undefined::BadPosition); items.len()];
-    if items.len() <= CHUNK {
-        work((items, &mut results));
-    } else {
-        items.par_chunks(CHUNK).zip(results.par_chunks_mut(CHUNK)).for_each(work);
-    }
+    });
     results
+}
+
+/// Shares items and the places for their results among all cores. A few items stay on this thread.
+pub fn in_chunks<T: Sync, R: Send>(items: &[T], results: &mut [R], work: impl Fn(&[T], &mut [R]) + Sync) {
+    if items.len() <= CHUNK {
+        work(items, results);
+    } else {
+        items.par_chunks(CHUNK).zip(results.par_chunks_mut(CHUNK)).for_each(|(items, results)| work(items, results));
+    }
 }

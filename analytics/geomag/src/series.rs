@@ -1,7 +1,7 @@
 //! Shepherd's harmonic fit to AACGM, summed for eight points at once.
 //!
-//! The published basis of Legendre functions is rewritten as products z^k (x + iy)^m of the unit vector's parts. A
-//! basis function then costs one multiplication, and no pole needs care.
+//! The published basis of Legendre functions is rewritten as products z^k (x + iy)^m of the unit vector's parts. Each
+//! coefficient then costs one multiply-add, and no pole needs care.
 
 use std::f64::consts::PI;
 use std::sync::OnceLock;
@@ -19,6 +19,8 @@ const DEGREE: usize = 10;
 const TERMS: usize = (DEGREE + 1) * (DEGREE + 1);
 const POWERS: usize = 5;
 const MAX_HEIGHT_KM: f64 = 2000.0;
+/// The fit's equator stays within this latitude at every epoch and height.
+const EQUATORIAL_BELT_DEG: f64 = 20.0;
 
 /// For each of x, y and z and each basis function, the coefficients of the powers of height.
 type Series = [[[f64; POWERS]; TERMS]; 3];
@@ -106,41 +108,66 @@ pub struct Fit<'a> {
     pub ceiling: Ceiling,
 }
 
+/// Adds one wave times its polynomial in z to the sum for each power of height. Returns the rest of the coefficients.
 #[inline(always)]
-fn component<L: Lanes>(coefficients: &[[f64; POWERS]; TERMS], basis: &[L; TERMS], height: L) -> L {
-    let mut sums = [L::splat(0.0); POWERS];
-    for (&function, coefficients) in basis.iter().zip(coefficients) {
+fn add_wave<'a, L: Lanes, const LENGTH: usize>(
+    coefficients: &'a [[f64; POWERS]],
+    wave: L,
+    z: L,
+    sums: &mut [L; POWERS],
+) -> &'a [[f64; POWERS]] {
+    let (own, rest) = coefficients.split_first_chunk::<LENGTH>().expect("the series has every term");
+    let mut values = [z; POWERS];
+    for power in 0..POWERS {
+        values[power] = L::splat(own[LENGTH - 1][power]);
+    }
+    for term in own[..LENGTH - 1].iter().rev() {
         for power in 0..POWERS {
-            sums[power] = function.mul_add(L::splat(coefficients[power]), sums[power]);
+            values[power] = values[power].mul_add(z, L::splat(term[power]));
         }
     }
+    for power in 0..POWERS {
+        sums[power] = values[power].mul_add(wave, sums[power]);
+    }
+    rest
+}
+
+/// `waves` are the real and imaginary parts of the powers of x + iy, from the first.
+#[inline(always)]
+fn component<L: Lanes>(coefficients: &[[f64; POWERS]; TERMS], waves: &[[L; 2]; DEGREE], z: L, height: L) -> L {
+    let mut sums = [L::splat(0.0); POWERS];
+    let mut rest = add_wave::<L, { DEGREE + 1 }>(coefficients, L::splat(1.0), z, &mut sums);
+    // Constant lengths unroll the loops, so each coefficient costs one instruction.
+    macro_rules! add_orders {
+        ($($order:literal)*) => {$(
+            for wave in waves[$order - 1] {
+                rest = add_wave::<L, { DEGREE + 1 - $order }>(rest, wave, z, &mut sums);
+            }
+        )*};
+    }
+    add_orders!(1 2 3 4 5 6 7 8 9 10);
     let [a, b, c, d, e] = sums;
     e.mul_add(height, d).mul_add(height, c).mul_add(height, b).mul_add(height, a)
 }
 
 impl Fit<'_> {
+    /// In an easy block the z that is given comes back, and a third of the work is spared.
     #[inline(always)]
     fn sum<L: Lanes>(&self, block: &Block<L>, direction: Direction, [x, y, z]: [L; 3], height_km: L) -> [L; 3] {
-        let mut basis = [L::splat(1.0); TERMS];
-        for k in 1..=DEGREE {
-            basis[k] = basis[k - 1] * z;
+        let mut waves = [[x, y]; DEGREE];
+        for order in 1..DEGREE {
+            let [cos, sin] = waves[order - 1];
+            waves[order] = [cos * x - sin * y, cos.mul_add(y, sin * x)];
         }
-        let (mut start, mut wave) = (DEGREE + 1, [x, y]);
-        for length in (1..=DEGREE).rev() {
-            for k in 0..length {
-                (basis[start + k], basis[start + length + k]) = (basis[k] * wave[0], basis[k] * wave[1]);
-            }
-            wave = [wave[0] * x - wave[1] * y, wave[0].mul_add(y, wave[1] * x)];
-            start += 2 * length;
-        }
-        let (height, mut vector) = (height_km * MAX_HEIGHT_KM.recip(), [L::splat(0.0); 3]);
-        let first = self.blended.map_or_else(|| at_start(block.span, direction), |blended| &blended.0);
-        for (part, coefficients) in vector.iter_mut().zip(first) {
-            *part = component(coefficients, &basis, height);
-        }
-        if self.blended.is_none() {
-            for (part, coefficients) in vector.iter_mut().zip(at_start(block.span + 1, direction)) {
-                *part = block.fraction.mul_add(component(coefficients, &basis, height) - *part, *part);
+        let ends = match self.blended {
+            Some(blended) => &[&*blended.0][..],
+            None => &[at_start(block.span, direction), at_start(block.span + 1, direction)],
+        };
+        let (height, mut vector) = (height_km * MAX_HEIGHT_KM.recip(), [x, y, z]);
+        for (end, series) in ends.iter().enumerate() {
+            for (part, coefficients) in vector.iter_mut().zip(*series).take(if block.easy { 2 } else { 3 }) {
+                let value = component(coefficients, &waves, z, height);
+                *part = if end == 0 { value } else { block.fraction.mul_add(value - *part, *part) };
             }
         }
         vector
@@ -158,22 +185,32 @@ impl Fit<'_> {
     }
 }
 
-pub struct Forward<'a>(pub Fit<'a>);
+pub struct Forward<'a> {
+    pub fit: Fit<'a>,
+    /// Leaves the sign of the latitude unsure.
+    pub longitude_only: bool,
+}
 
 impl Calculation for Forward<'_> {
+    /// Only the sign of z is used, and away from the equator that is the latitude's.
+    #[inline]
+    fn is_easy(&self, query: &Query) -> bool {
+        self.longitude_only || self.fit.ceiling != Ceiling::None && query.lat_deg.abs() >= EQUATORIAL_BELT_DEG
+    }
+
     #[inline(always)]
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4] {
         let position = block.place().0;
         let radius = dot(position, position).sqrt();
         let height_km = (radius - 1.0) * EARTH_RADIUS_KM;
-        let [x, y, z] = self.0.sum(block, Direction::Forward, scaled(position, radius.recip()), height_km);
+        let [x, y, z] = self.fit.sum(block, Direction::Forward, scaled(position, radius.recip()), height_km);
         let cos_squared = x.mul_add(x, y * y);
         [latitude_deg(cos_squared, z), y.atan2_deg(x), height_km, cos_squared]
     }
 
     #[inline]
     fn judge(&self, query: &Query, [lat_deg, lon_deg, height_km, cos_squared]: [f64; 4]) -> Answer {
-        self.0.admits(query, height_km)?;
+        self.fit.admits(query, height_km)?;
         if cos_squared <= 1.0 { Ok([lat_deg, lon_deg, 0.0]) } else { Err(Undefined::ForbiddenBand) }
     }
 }

@@ -118,6 +118,18 @@ fn coefficients_round_trip_and_follow_the_trace_at_high_latitude() {
 }
 
 #[test]
+fn the_short_cut_outside_the_equatorial_belt_changes_nothing() {
+    let mut points = points(11, 60_000, 1999.0);
+    for (index, (_, place)) in points.iter_mut().enumerate() {
+        place.lat_deg = if index % 4 == 0 { place.lat_deg } else { 20f64.copysign(place.lat_deg) };
+        place.radius_km = [EARTH_RADIUS_KM - 99.0, EARTH_RADIUS_KM + 1999.0, place.radius_km][index % 3];
+    }
+    let [short, whole] =
+        [Method::Coefficients, Method::Extrapolate].map(|method| Aacgm::convert_timed(&points, method));
+    assert_eq!(points.iter().zip(short.iter().zip(&whole)).find(|(_, (short, whole))| short != whole), None);
+}
+
+#[test]
 fn fast_quasi_dipole_stays_near_the_fine_one_everywhere() {
     let points = points(5, 4000, 10_000.0);
     let [fast, fine] = [Accuracy::Fast, Accuracy::Fine].map(|accuracy| QuasiDipole::convert_timed(&points, accuracy));

@@ -68,11 +68,13 @@ pub trait Lanes:
     /// The polynomial with these coefficients, constant first.
     #[inline(always)]
     fn polynomial(self, coefficients: &[f64]) -> Self {
-        let mut sum = Self::splat(coefficients[coefficients.len() - 1]);
-        for &coefficient in coefficients.iter().rev().skip(1) {
-            sum = sum.mul_add(self, Self::splat(coefficient));
+        // The even and the odd terms are summed side by side, which halves the wait for each step.
+        let (square, (pairs, last)) = (self * self, coefficients.as_chunks());
+        let (mut even, mut odd) = (Self::splat(last.first().copied().unwrap_or(0.0)), Self::splat(0.0));
+        for &[low, high] in pairs.iter().rev() {
+            (even, odd) = (even.mul_add(square, Self::splat(low)), odd.mul_add(square, Self::splat(high)));
         }
-        sum
+        odd.mul_add(self, even)
     }
 
     /// Sine and cosine of degrees, exact at multiples of 90.
