@@ -37,6 +37,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let traced = aacgm.clone().by(Method::Trace);
 
     report("igrf", all, || igrf.field_all(&places));
+    report("igrf_timed", all, || Igrf::field_timed(&timed));
     report("aacgm", all, || aacgm.convert_all(&places));
     report("aacgm_timed", all, || Aacgm::convert_timed(&timed, Method::Coefficients));
     report("mlt", all, || with_mlt(aacgm.convert_all(&places), |_| Ok(aacgm.noon())));
