@@ -39,36 +39,57 @@ impl Earth {
 }
 
 /// Basemap's keywords, in degrees. [`Kind::parameters`] says which a projection takes; it refuses the others.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Projection", about = None, long_about = None)]
 pub struct Parameters {
+    #[arg(skip)]
     pub earth: Earth,
-    /// The origin, 0 unless given.
+    /// The latitude of the origin
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lat_0: Option<f64>,
+    /// The longitude of the origin
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lon_0: Option<f64>,
-    /// The latitude of true scale.
+    /// The latitude of true scale
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lat_ts: Option<f64>,
-    /// A cone's standard parallels (the second is the first unless given), or two places on `omerc`'s centre line.
+    /// A cone's first standard parallel, or the first place on omerc's centre line
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lat_1: Option<f64>,
+    /// The longitude of omerc's first place
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lon_1: Option<f64>,
+    /// The second parallel or place; a cone's is the first unless given
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lat_2: Option<f64>,
+    /// The longitude of omerc's second place
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub lon_2: Option<f64>,
-    /// The scale on the centre line, 1 unless given.
+    /// The scale on the centre line, 1 unless given
+    #[arg(long, value_name = "SCALE", allow_negative_numbers = true)]
     pub k_0: Option<f64>,
-    /// Metres above the surface; geostationary unless given.
+    /// The height above the surface, geostationary unless given
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     pub satellite_height: Option<f64>,
-    /// Where the true north pole lies in rotated coordinates.
+    /// The rotated latitude of the true north pole
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub o_lat_p: Option<f64>,
+    /// The rotated longitude of the true north pole
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     pub o_lon_p: Option<f64>,
 }
 
 impl Parameters {
-    fn given(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+    /// Every keyword with its value, in the order of the fields.
+    pub fn named_mut(&mut self) -> [(&'static str, &mut Option<f64>); 11] {
         macro_rules! named {
-            ($($field:ident)*) => { [$((stringify!($field), self.$field)),*] };
+            ($($field:ident)*) => { [$((stringify!($field), &mut self.$field)),*] };
         }
         named!(lat_0 lon_0 lat_ts lat_1 lon_1 lat_2 lon_2 k_0 satellite_height o_lat_p o_lon_p)
-            .into_iter()
-            .filter_map(|(name, value)| Some((name, value?)))
+    }
+
+    fn given(mut self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.named_mut().map(|(name, value)| Some((name, (*value)?))).into_iter().flatten()
     }
 
     fn check(&self, kind: Kind) -> Result<(), Error> {

@@ -103,6 +103,12 @@ impl View {
         Self { round: true, ..self }
     }
 
+    /// Left for right, as if seen through the Earth. Southern magnetic maps are drawn so, to keep dawn on the right.
+    pub fn mirrored(mut self) -> Self {
+        std::mem::swap(&mut self.lower_left[0], &mut self.upper_right[0]);
+        self
+    }
+
     pub fn projection(&self) -> &Projection {
         &self.projection
     }

@@ -68,6 +68,20 @@ impl Scale {
         Self::new(label, low, high, colorous::RED_YELLOW_BLUE)
     }
 
+    /// ColorBrewer's yellow, orange, red: pale enough at its low end for dark lines to be drawn over it.
+    pub fn heat(label: &str, low: f64, high: f64) -> Self {
+        Self::new(label, low, high, colorous::YELLOW_ORANGE_RED)
+    }
+
+    /// Black through green to white, for the brightness of an aurora under data in other colours.
+    pub fn glow(label: &str, low: f64, high: f64) -> Self {
+        let colour = |step: usize| {
+            let part = |power: f64| (255.0 * (step as f64 / (Self::STEPS - 1) as f64).powf(power)) as u8;
+            Colour([part(2.2), part(0.8), part(1.7), 255])
+        };
+        Self { axis: Axis::linear(label, low, high), colours: (0..Self::STEPS).map(colour).collect() }
+    }
+
     /// The same colours the other way round.
     pub fn reversed(mut self) -> Self {
         self.colours.reverse();

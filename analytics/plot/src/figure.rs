@@ -11,6 +11,7 @@ use crate::{Colour, Error, Scale};
 
 const MARGIN: f64 = 14.0;
 const FOOT: f64 = 6.0;
+const AXIS_LABEL: f64 = 18.0;
 
 fn page_side(wanted: f64) -> f64 {
     if wanted > 100.0 { wanted.min(4000.0).round() } else { 100.0 }
@@ -66,6 +67,13 @@ impl Panel {
             .collect()
     }
 
+    /// Panels for charts of equal size that share the x axis of the lowest. The others leave no room for its label.
+    pub fn stack(&self, count: usize) -> Vec<Self> {
+        let shorter = Self::new(Rect { height: self.rect.height - AXIS_LABEL, ..self.rect });
+        let overlap = |row: Self| Self::new(Rect { height: row.rect.height + AXIS_LABEL, ..row.rect });
+        shorter.rows(count).into_iter().map(overlap).collect()
+    }
+
     pub fn with_heading(self, heading: &str) -> Self {
         Self { heading: heading.to_owned(), ..self }
     }
@@ -95,8 +103,7 @@ impl Figure {
     /// A white page of 100 to 4000 pixels a side. The title may be empty.
     pub fn new(width: f64, height: f64, title: &str) -> Self {
         let [width, height] = [width, height].map(page_side);
-        let mut canvas = Canvas::default();
-        canvas.text(Text::new(title, [MARGIN, 21.0], 16.0, 0.0).fitted(width - 2.0 * MARGIN));
+        let canvas = Canvas::default();
         Self { width, height, title: title.to_owned(), head: if title.is_empty() { 4.0 } else { 34.0 }, canvas }
     }
 
@@ -115,6 +122,11 @@ impl Figure {
         self.head += 17.0;
     }
 
+    /// Puts other words in place of the title.
+    pub fn retitle(&mut self, title: &str) {
+        title.clone_into(&mut self.title);
+    }
+
     /// The page below the title and its notes.
     pub fn body(&self) -> Panel {
         Panel::new(Rect { left: 0.0, top: self.head, width: self.width, height: self.height - self.head - FOOT })
@@ -129,6 +141,9 @@ impl Figure {
              <title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
             escape(&self.title)
         );
+        if !self.title.is_empty() {
+            write_text(&Text::new(&self.title, [MARGIN, 21.0], 16.0, 0.0).fitted(width - 2.0 * MARGIN), &mut svg);
+        }
         self.canvas.write(&mut svg, write_text);
         svg + "</svg>\n"
     }

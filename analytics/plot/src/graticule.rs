@@ -6,14 +6,14 @@ use australis_maps::{meridian, parallel};
 use crate::axis::number;
 use crate::canvas::{Point, Rect};
 use crate::text::{Text, width};
-use crate::{Colour, Map, Pen};
+use crate::{Colour, Coordinates, Map, Pen};
 
 const SIZE: f64 = 10.5;
 const STEPS_DEG: [f64; 10] = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0];
 
 /// How a map's own coordinates are named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Graticule {
+enum Graticule {
     /// Degrees north or south, and east or west.
     Compass,
     /// Signed degrees of latitude, and longitude as hours of local time at 15 degrees to the hour.
@@ -85,13 +85,12 @@ impl Labels {
 }
 
 impl Map<'_> {
-    /// Parallels and meridians at round geographic values.
+    /// Parallels and meridians of the map's own coordinates, at round values.
     pub fn graticule(&mut self) {
-        self.graticule_as(Graticule::Compass);
-    }
-
-    /// Parallels and meridians of the map's own coordinates.
-    pub fn graticule_as(&mut self, names: Graticule) {
+        let names = match self.coordinates {
+            Coordinates::Geographic => Graticule::Compass,
+            Coordinates::Magnetic(_) => Graticule::LocalTime,
+        };
         let span_deg = self.view.span_deg();
         let step_for = |least: f64| STEPS_DEG.into_iter().find(|step| *step >= least).unwrap_or(30.0);
         let lat_step = step_for(span_deg / 12.0).max(0.1);

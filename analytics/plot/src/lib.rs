@@ -27,31 +27,42 @@
 //! ```
 
 mod axis;
+mod backdrop;
 mod canvas;
 mod chart;
 mod colour;
+mod coordinates;
 mod figure;
 mod graticule;
 mod key;
 mod map;
+pub mod radar;
 mod raster;
 mod text;
 
 pub use australis_maps as maps;
 pub use axis::Axis;
+pub use backdrop::{Backdrop, Extent, Subject};
 pub use canvas::Pen;
 pub use chart::Chart;
 pub use colour::{Colour, Scale};
 pub use figure::{Figure, Format, Panel};
-pub use graticule::Graticule;
 pub use key::Key;
-pub use map::{Coordinates, Map};
+pub use map::Map;
+
+use coordinates::Coordinates;
 
 /// Why a picture could not be made.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     #[error("{}: a picture's name must end in .png or .svg", .0.display())]
     UnknownFormat(std::path::PathBuf),
     #[error("cannot draw the picture: {0}")]
     Render(String),
+    #[error(transparent)]
+    Map(#[from] maps::Error),
+    /// The data or the choices allow no such picture. The message says what would.
+    #[error("{0}")]
+    Input(String),
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use australis_geodesy::{LocalFrame, Vec3, subsolar_point, wrap_lon_deg};
+use australis_geodesy::{Geodetic, LocalFrame, Vec3, subsolar_point, wrap_lon_deg};
 use australis_maps::{Detail, Place, View, coastlines, convert_line, great_circle, is_land};
 use jiff::Timestamp;
 
@@ -10,7 +10,7 @@ use crate::canvas::{Canvas, Point, Rect};
 use crate::key::{BAR_ROOM, Legend, TICK_SIZE, colour_bar};
 use crate::raster::Raster;
 use crate::text::Text;
-use crate::{Colour, Figure, Key, Panel, Pen};
+use crate::{Colour, Coordinates, Figure, Key, Panel, Pen};
 
 const LAND: Colour = Colour::hex(0xeceef0);
 const COAST: Pen = Pen::new(Colour::hex(0x6e7781), 0.55);
@@ -20,34 +20,14 @@ const MARGINS: [f64; 3] = [52.0, 42.0, 22.0];
 /// The side in pixels of the blocks whose corners [`Map::shade`] works out exactly.
 const BLOCK: usize = 8;
 
-/// A system of latitude and longitude other than the geographic one, such as AACGM.
-pub trait Coordinates {
-    /// A geographic place in this system, if it is defined there.
-    fn convert(&self, geographic: Place) -> Option<Place>;
-
-    /// The geographic place of one in this system.
-    fn geographic(&self, place: Place) -> Option<Place>;
-}
-
-struct Geographic;
-
-impl Coordinates for Geographic {
-    fn convert(&self, geographic: Place) -> Option<Place> {
-        Some(geographic)
-    }
-
-    fn geographic(&self, place: Place) -> Option<Place> {
-        Some(place)
-    }
-}
-
 /// Draws at places (latitude, longitude), each thing over those before it.
 ///
-/// Places are geographic, whatever [`Coordinates`] the map is in, but for [`Map::graticule`] and [`Map::own_line`].
+/// Places are geographic, even on a magnetic map, and on the ground but within [`Map::aloft`].
 pub struct Map<'a> {
     pub(crate) view: &'a View,
     pub(crate) frame: Rect,
-    coordinates: &'a dyn Coordinates,
+    pub(crate) coordinates: &'a Coordinates,
+    alt_km: f64,
     pub(crate) outline: Vec<Point>,
     pub(crate) content: Canvas,
     /// Text, which lies over the content and may reach past the edge.
@@ -60,28 +40,27 @@ impl Figure {
     pub fn for_map(view: &View, title: &str, notes: &[String], has_colour_bar: bool) -> Self {
         let [width, height] = view.size();
         let scale = (800.0 / width).min(600.0 / height);
-        let bar = if has_colour_bar { BAR_ROOM - 14.0 } else { 0.0 };
+        let bar = if has_colour_bar { BAR_ROOM } else { 0.0 };
         let page_width = (width * scale + 2.0 * MARGINS[0] + bar).max(600.0);
         Self::with_body(page_width, height * scale + MARGINS[1] + MARGINS[2], title, notes)
     }
 
     /// Puts a geographic map in a panel, as large as fits.
     pub fn map(&mut self, panel: Panel, view: &View, draw: impl FnOnce(&mut Map)) {
-        self.map_in(&Geographic, panel, view, draw);
+        self.map_in(&Coordinates::Geographic, panel, view, draw);
     }
 
     /// The same for a view whose latitudes and longitudes are of another system.
-    pub fn map_in(&mut self, coordinates: &dyn Coordinates, panel: Panel, view: &View, draw: impl FnOnce(&mut Map)) {
+    pub(crate) fn map_in(&mut self, coordinates: &Coordinates, panel: Panel, view: &View, draw: impl FnOnce(&mut Map)) {
         let [side, above, below] = MARGINS;
-        let room =
-            panel.rect.inset(side, above, side + if panel.keeps_bar_room { BAR_ROOM - 14.0 } else { 0.0 }, below);
+        let room = panel.rect.inset(side, above, side + if panel.keeps_bar_room { BAR_ROOM } else { 0.0 }, below);
         let [width, height] = view.size();
         let scale = (room.width / width).min(room.height / height);
         let [spare_x, spare_y] = [room.width - width * scale, room.height - height * scale].map(|spare| spare / 2.0);
         let frame = room.inset(spare_x, spare_y, spare_x, spare_y);
         let outline = view.outline().into_iter().map(|point| frame.at(view.to_fraction(point))).collect();
         let (content, labels, legend) = Default::default();
-        let mut map = Map { view, frame, coordinates, outline, content, labels, legend };
+        let mut map = Map { view, frame, coordinates, alt_km: 0.0, outline, content, labels, legend };
         draw(&mut map);
 
         self.canvas.clipped(&map.outline, map.content);
@@ -89,7 +68,7 @@ impl Figure {
         self.canvas.append(map.labels);
         map.legend.draw(&mut self.canvas, &panel.heading, frame, frame.top - 30.0);
         if let Some(scale) = &panel.scale {
-            colour_bar(&mut self.canvas, scale, frame, 38.0);
+            colour_bar(&mut self.canvas, scale, frame, MARGINS[0]);
         }
     }
 }
@@ -115,8 +94,19 @@ impl Map<'_> {
         self.frame.at(self.view.to_fraction(point))
     }
 
+    fn own(&self, (lat_deg, lon_deg): Place) -> Option<Place> {
+        self.coordinates.convert(Geodetic::new(lat_deg, lon_deg, self.alt_km))
+    }
+
+    /// Draws things that are at an altitude, which moves them on a magnetic map.
+    pub fn aloft(&mut self, alt_km: f64, draw: impl FnOnce(&mut Self)) {
+        let before_km = std::mem::replace(&mut self.alt_km, alt_km);
+        draw(self);
+        self.alt_km = before_km;
+    }
+
     fn visible(&self, place: Place) -> Option<Point> {
-        Some(self.on_page(self.view.locate(self.coordinates.convert(place)?)?))
+        Some(self.on_page(self.view.locate(self.own(place)?)?))
     }
 
     pub(crate) fn trace(&self, own: impl IntoIterator<Item = Option<Place>>) -> Vec<Vec<Point>> {
@@ -125,14 +115,15 @@ impl Map<'_> {
     }
 
     fn trace_geographic(&self, places: &[Place]) -> Vec<Vec<Point>> {
-        self.trace(convert_line(places, |place| self.coordinates.convert(place)))
+        self.trace(convert_line(places, |place| self.own(place)))
     }
 
     /// Colours every pixel by its place. That is about a million calls.
     pub fn shade(&mut self, colour: impl Fn(Place) -> Colour) {
         let mut raster = Raster::covering(self.frame);
-        let exact =
-            |fraction| self.coordinates.geographic(self.view.projection().inverse(self.view.at_fraction(fraction))?);
+        let exact = |fraction| {
+            self.coordinates.geographic(self.view.projection().inverse(self.view.at_fraction(fraction))?, self.alt_km)
+        };
         let corners_of_row = |raster: &Raster, row: usize| -> Vec<_> {
             (0..=raster.width.div_ceil(BLOCK)).map(|block| exact(raster.fraction(block * BLOCK, row))).collect()
         };
@@ -182,13 +173,13 @@ impl Map<'_> {
         self.content.stroke(pieces, COAST);
     }
 
-    /// A line through places. In other [`Coordinates`] they should be no more than a degree or so apart.
+    /// A line through places. On a magnetic map they should be no more than a degree or so apart.
     pub fn line(&mut self, places: &[Place], pen: Pen) {
         self.content.stroke(self.trace_geographic(places), pen);
     }
 
     /// A line through places in the map's own coordinates, with a gap at each `None`.
-    pub fn own_line(&mut self, places: impl IntoIterator<Item = Option<Place>>, pen: Pen) {
+    pub(crate) fn own_line(&mut self, places: impl IntoIterator<Item = Option<Place>>, pen: Pen) {
         self.content.stroke(self.trace(places), pen);
     }
 
@@ -198,7 +189,7 @@ impl Map<'_> {
     }
 
     /// Small four-cornered cells, such as range cells. One that lies across the map's cut or horizon is left out.
-    pub fn cells(&mut self, cells: impl IntoIterator<Item = ([Place; 4], Colour)>) {
+    pub fn cells(&mut self, cells: impl IntoIterator<Item = ([Geodetic; 4], Colour)>) {
         let mut by_colour = BTreeMap::<Colour, Vec<[Point; 4]>>::new();
         for (corners, colour) in cells {
             if let Some(shape) = self.cell(corners) {
@@ -210,7 +201,7 @@ impl Map<'_> {
         }
     }
 
-    fn cell(&self, corners: [Place; 4]) -> Option<[Point; 4]> {
+    fn cell(&self, corners: [Geodetic; 4]) -> Option<[Point; 4]> {
         let point = |own: Place| Some(self.on_page(self.view.projection().forward(own)?));
         let [a, b, c, d] = corners.map(|corner| self.coordinates.convert(corner));
         let own = [a?, b?, c?, d?];

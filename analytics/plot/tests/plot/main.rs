@@ -57,7 +57,13 @@ fn text_stays_text_and_bad_numbers_stay_out() {
 #[test]
 fn shading_and_cells_agree_on_a_map_and_no_cell_spans_the_cut() {
     let view = View::whole(Projection::new(Kind::Cyl, &Parameters::default()).unwrap()).unwrap();
-    let cell = |west: f64, east: f64| ([(10.0, west), (10.0, east), (40.0, east), (40.0, west)], RED);
+    let cell = |west: f64, east: f64| {
+        (
+            [(10.0, west), (10.0, east), (40.0, east), (40.0, west)]
+                .map(|(lat, lon)| australis_geodesy::Geodetic::new(lat, lon, 0.0)),
+            RED,
+        )
+    };
     let extent = |draw: &dyn Fn(&mut australis_plot::Map)| {
         let mut figure = Figure::new(284.0, 164.0, "");
         figure.map(figure.body(), &view, draw);
