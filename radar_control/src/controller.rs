@@ -37,6 +37,8 @@ pub struct Settings {
     pub end_ns: i64,
     /// The first id of periods and of sequences. It is above all those of an earlier controller in the same run.
     pub first_id: u64,
+    /// The experiment that an earlier controller had on the air, and since when. Its timetable goes on.
+    pub resumes: Option<(String, i64)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -244,7 +246,13 @@ impl Controller {
         let booked = booking.and_then(|booking| booking.run.as_ref());
         if booked != self.running.as_ref().map(|running| &running.run) {
             self.running = match booked {
-                Some(run) => Some(Running::new(run.clone(), decode_plan(&run.plan)?, at_ns)),
+                Some(run) => {
+                    let resumed = self.settings.resumes.take().filter(|(source, _)| *source == run.source);
+                    let since_ns = resumed.map_or(at_ns, |(_, since_ns)| since_ns.min(at_ns));
+                    let mut running = Running::new(run.clone(), decode_plan(&run.plan)?, since_ns);
+                    running.skip_to(at_ns);
+                    Some(running)
+                }
                 None => None,
             };
         }

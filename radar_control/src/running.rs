@@ -35,6 +35,15 @@ impl Running {
         }
     }
 
+    /// Passes over the slots that start before `ready_ns`.
+    pub fn skip_to(&mut self, ready_ns: i64) {
+        let mut next_ns = self.next_slot_ns();
+        while next_ns.is_some_and(|start_ns| start_ns < ready_ns) {
+            let turn = self.take_turn();
+            next_ns = self.slot_ns(&turn).map(|[_, next_ns]| next_ns);
+        }
+    }
+
     /// The start of the next period's slot, if it has one.
     pub fn next_slot_ns(&self) -> Option<i64> {
         self.slot_ns(&self.cursor.clone().advance(&self.plan.scans)).map(|[start_ns, _]| start_ns)

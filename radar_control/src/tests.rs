@@ -53,6 +53,10 @@ struct Desk {
 
 impl Desk {
     fn new(bookings: &[(i64, Run)], from_ns: i64, until_ns: i64) -> Self {
+        Self::resuming(None, bookings, from_ns, until_ns)
+    }
+
+    fn resuming(resumes: Option<(String, i64)>, bookings: &[(i64, Run)], from_ns: i64, until_ns: i64) -> Self {
         let segment = Segment::create::<Complex32>("test", 1, 1 << 22).unwrap();
         let settings = Settings {
             transmitters: Transmitters { antennas: (0..16).collect(), amplitude: 0.99, ramp_ns: 10_000 },
@@ -61,6 +65,7 @@ impl Desk {
             origin_ns: MINUTE_NS,
             end_ns: MINUTE_NS + until_ns,
             first_id: 1,
+            resumes,
         };
         let mut controller = Controller::new(settings, Writer::open(&segment.path()).unwrap(), MINUTE_NS + from_ns);
         let booking = |(from_ns, run): &(i64, Run)| Booking { from_ns: MINUTE_NS + from_ns, run: Some(run.clone()) };
@@ -131,6 +136,18 @@ fn normalscan_joins_its_timetable_and_holds_41_sequences_in_each_slot() {
     let first = &desk.periods[0];
     assert!(first.sequences.windows(2).all(|pair| pair[1].start_ns - pair[0].start_ns == 89_920_000));
     assert_eq!(first.close.unwrap().expected_sequences, 41);
+}
+
+#[test]
+fn a_restarted_controller_goes_on_with_the_scan_and_does_not_wait_for_another() {
+    let run = experiment(&["freq = 10500\nintt = 1000\nscanbound = [0, 40, 80, 100]\nwait_for_first_scanbound = true"]);
+    let resumes = Some((run.source.clone(), MINUTE_NS - 10_000 * MS));
+    let booked = [(0, run)];
+    assert_eq!(Desk::new(&booked, 70_000 * MS, 125_000 * MS).run().starts_ms(), [120_000]);
+    assert_eq!(
+        Desk::resuming(resumes, &booked, 70_000 * MS, 125_000 * MS).run().starts_ms(),
+        [80_000, 100_000, 120_000]
+    );
 }
 
 #[test]

@@ -6,7 +6,9 @@ use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
 use australis_ipc::{Exchange, Inbox, IpcError, Outbox};
-use australis_protos::{Alarms, Body, Directive, Failure, Heartbeat, Message, Report, Run, Status, Switch};
+use australis_protos::{
+    Alarms, Body, ControlReport, Directive, Failure, Heartbeat, Message, Report, Run, Status, Switch,
+};
 use australis_stages::{EXIT_FINISHED, Launch, Manner, SUPERVISOR, StageName, host_ns, timestamp};
 use rustix::process::Signal;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -177,6 +179,9 @@ impl Supervisor {
             && handler.spent_switch_id == self.switches
         {
             self.launch.switch = None;
+        }
+        if let Some(Report::Control(ControlReport { current: Some(current), since_ns, .. })) = &heartbeat.report {
+            self.launch.on_air = Some((current.source.clone(), *since_ns));
         }
         heartbeat.report.into_iter().for_each(|report| self.overview.note(report));
         let raised = self.overview.hold_alarms(&heartbeat.stage, heartbeat.alarms);

@@ -97,6 +97,7 @@ impl Stage for Control {
             origin_ns: launch.start_ns,
             end_ns: launch.end_ns,
             first_id: launch.first_id(),
+            resumes: launch.on_air.clone(),
         };
         let free_ns = if launch.fast { launch.now_ns } else { 0 };
         Ok(Self {
@@ -175,7 +176,8 @@ impl Stage for Control {
         });
         let idle = current.is_none() && !self.is_held() && self.controller.programme_id() != 0;
         let holding = idle.then(|| "nothing is scheduled".to_owned());
-        Some(Report::Control(ControlReport { now_ns: self.now_ns(), current, holding }))
+        let since_ns = self.controller.experiment().map_or(0, |(.., since_ns)| since_ns);
+        Some(Report::Control(ControlReport { now_ns: self.now_ns(), current, holding, since_ns }))
     }
 
     fn terminate(&mut self) -> bool {

@@ -84,6 +84,8 @@ pub struct Launch {
     pub starts: u64,
     /// The radar's time, as last known.
     pub now_ns: i64,
+    /// The experiment that was last on the air, and since when.
+    pub on_air: Option<(String, i64)>,
     /// The switch in force, as a message.
     pub switch: Option<Vec<u8>>,
 }
@@ -106,6 +108,7 @@ impl Launch {
             supervisor_pid: std::process::id(),
             starts: 0,
             now_ns: start_ns,
+            on_air: None,
             switch: None,
         }
     }
