@@ -127,6 +127,10 @@ impl Keys<'_> {
             let text = node.text()?;
             node.require(text.len() <= MOST_BYTES, format_args!("is longer than the maximum of {MOST_BYTES} bytes"))?;
             node.require(!text.contains('\0'), "has a null character, which the data files cannot hold")?;
+            // Western words seldom have three such letters in a row, and other scripts read as Latin-1 mostly do.
+            if text.split(|char| !('\u{a1}'..='\u{ff}').contains(&char)).any(|run| run.chars().count() >= 3) {
+                self.warn(key, "this looks like another code page read as Latin-1: save the file as UTF-8");
+            }
             Ok(text.to_owned())
         })
     }

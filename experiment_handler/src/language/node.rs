@@ -36,8 +36,21 @@ pub struct Entry {
 
 /// The top-level keys of a TOML file.
 pub fn parse(source: &Source) -> Result<Vec<Entry>, Report> {
-    let table = DeTable::parse(source.text()).map_err(|error| Fault::new(error.message()).at(error.span()));
+    let table = DeTable::parse(source.text()).map_err(|error| {
+        let help = error.span().and_then(|span| lookalike(source, span.start));
+        Fault::new(error.message()).at(error.span()).help(help)
+    });
     table.and_then(|table| entries(table.get_ref())).map_err(|fault| source.report([fault]))
+}
+
+/// Word processors and web pages put in spaces, quotes and dashes that look like TOML's own.
+fn lookalike(source: &Source, offset: usize) -> Option<String> {
+    let line = source.text().lines().nth(source.position(offset).0 - 1)?;
+    let odd = line.chars().find(|char| !char.is_ascii() && (char.is_whitespace() || "“”‘’–−".contains(*char)))?;
+    Some(format!(
+        "this line has the character U+{:04X}: type a plain space, quote or minus in its place",
+        u32::from(odd)
+    ))
 }
 
 fn entries(table: &DeTable) -> Result<Vec<Entry>, Fault> {

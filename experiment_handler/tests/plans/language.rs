@@ -65,6 +65,15 @@ fn a_bad_argument_or_mode_is_named() {
 }
 
 #[test]
+fn pasted_characters_and_other_code_pages_are_pointed_out() {
+    assert_refused("cpid =\u{a0}9100", &Site::demo(), "U+00A0 & test.toml:1");
+    let warnings =
+        |name: &str| build(&file(&format!("name = '{name}'"), "acf = true"), &Site::demo()).unwrap().warnings;
+    assert!(warnings("Òîñà").unwrap().to_string().contains("save the file as UTF-8"));
+    assert!(warnings("Hankasalmi ja Þykkvibær, jää").is_none() && warnings("Тоса").is_none());
+}
+
+#[test]
 fn stages_that_check_prints_can_be_pasted_back() {
     let standard = build(&file("", "acf = true"), &Site::demo()).unwrap();
     let printed = standard.to_json()["parameters"]["decimation_schemes"]["scheme0"].to_string();
