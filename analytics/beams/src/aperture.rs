@@ -6,7 +6,7 @@ use australis_geodesy::{Vec3, sin_cos_deg};
 use num_complex::Complex64;
 
 use crate::analytic::positive;
-use crate::{Analytic, Beam, Cut, Error, LIGHT_MPS, Quantity, Response, ensure, word};
+use crate::{Analytic, Beam, Cut, Error, LIGHT_MPS, Quantity, ensure, word};
 
 /// Where an element beam's zenith points. Its east is always to the right, along the array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,9 +101,8 @@ impl Aperture<'_> {
             (north.atan2(right), right.hypot(north).atan2(zenith))
         };
         let (az_rad, za_rad): (Vec<_>, Vec<_>) = azimuths_deg.iter().map(angles).unzip();
-        let mut responses = vec![Response::default(); az_rad.len()];
-        let filled = self.element.beam.fill(Quantity::Power, self.freq_hz, &az_rad, &za_rad, &mut responses);
-        filled.map_err(|cause| Error(format!("the element's beam: {cause}")))?;
+        let responses = self.element.beam.responses(Quantity::Power, self.freq_hz, &az_rad, &za_rad);
+        let responses = responses.map_err(|cause| Error(format!("the element's beam: {cause}")))?;
         // A spline can dip below zero beside a null.
         Ok(responses.iter().map(|response| response[0].re.max(0.0)).collect())
     }

@@ -18,6 +18,30 @@ pub enum Quantity {
 /// A beam's values in one direction, named by [`Beam::labels`]. A table with fewer than four leaves zeros.
 pub type Response = [Complex64; 4];
 
+/// The responses in many directions. Writing them out takes longer than finding them, so only what differs is kept.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Responses {
+    /// All four values are this real number.
+    Unpolarised(Vec<f64>),
+    Real(Vec<[f64; 4]>),
+    Complex(Vec<Response>),
+}
+
+impl Responses {
+    /// The response in one of the directions.
+    pub fn get(&self, index: usize) -> Option<Response> {
+        match self {
+            Self::Unpolarised(values) => values.get(index).map(|value| [value.into(); 4]),
+            Self::Real(values) => values.get(index).map(|values| values.map(Complex64::from)),
+            Self::Complex(values) => values.get(index).copied(),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Response> {
+        (0..).map_while(|index| self.get(index))
+    }
+}
+
 /// One antenna's response. Azimuth runs from east towards north, and `za` is the angle from the zenith.
 ///
 /// ```
@@ -61,7 +85,31 @@ impl Beam {
         self.fill(quantity, freq_hz, &[az_rad], &[za_rad], &mut response).map(|()| response[0])
     }
 
-    /// The responses in many directions, into a buffer of the same length.
+    /// The responses in many directions.
+    pub fn responses(
+        &self,
+        quantity: Quantity,
+        freq_hz: f64,
+        az_rad: &[f64],
+        za_rad: &[f64],
+    ) -> Result<Responses, Error> {
+        match self {
+            Self::Analytic(beam) if beam.is_polarised() => {
+                let mut values = vec![[0.0; 4]; az_rad.len()];
+                beam.store(quantity, freq_hz, az_rad, za_rad, &mut values).map(|()| Responses::Real(values))
+            }
+            Self::Analytic(beam) => {
+                let mut values = vec![0.0; az_rad.len()];
+                beam.store(quantity, freq_hz, az_rad, za_rad, &mut values).map(|()| Responses::Unpolarised(values))
+            }
+            Self::Tabulated(..) => {
+                let mut values = vec![Response::default(); az_rad.len()];
+                self.fill(quantity, freq_hz, az_rad, za_rad, &mut values).map(|()| Responses::Complex(values))
+            }
+        }
+    }
+
+    /// The same, written out in full into a buffer of the same length.
     pub fn fill(
         &self,
         quantity: Quantity,

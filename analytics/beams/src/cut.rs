@@ -94,11 +94,13 @@ impl Cut {
             let at = top(&powers, range);
             Lobe { azimuth_deg: azimuth_deg(at as f64), level_db: db(powers[at] / peak) }
         };
+        // Of sidelobes that are equal but for sampling, the nearest is the one to show.
+        let rank = |lobe: &Lobe| lobe.level_db - 2e-4 * (lobe.azimuth_deg - pointing_deg).abs();
         Some(Lobes {
             pointing_deg,
             width_deg,
             peak_db: db(peak),
-            sidelobe: weak.iter().map(lobe).max_by(|a, b| a.level_db.total_cmp(&b.level_db)),
+            sidelobe: weak.iter().map(lobe).max_by(|a, b| rank(a).total_cmp(&rank(b))),
             grating_lobes: strong.iter().map(lobe).collect(),
         })
     }

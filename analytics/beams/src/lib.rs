@@ -25,7 +25,7 @@ mod tabulated;
 
 pub use analytic::{Analytic, Parameters};
 pub use aperture::{Aperture, Element, ElementAxis};
-pub use beam::{Beam, Quantity, Response};
+pub use beam::{Beam, Quantity, Response, Responses};
 pub use cut::{Cut, Lobe, Lobes};
 pub use design::{Coverage, Sector, WideBeam};
 pub use num_complex::Complex64;

@@ -26,16 +26,36 @@ pub enum Shape {
     Dipole(Orientation),
 }
 
+/// How one direction's four values are kept.
+pub trait Stored: Copy {
+    fn of(values: [f64; 4]) -> Self;
+}
+
+impl<T: From<f64> + Copy> Stored for [T; 4] {
+    #[inline(always)]
+    fn of([a, b, c, d]: [f64; 4]) -> Self {
+        [a.into(), b.into(), c.into(), d.into()]
+    }
+}
+
+/// For an unpolarised beam, whose four are equal.
+impl Stored for f64 {
+    #[inline(always)]
+    fn of(values: [f64; 4]) -> Self {
+        values[0]
+    }
+}
+
 /// Its output is whether every direction was a sound one.
 pub struct Evaluation<'a, T> {
     pub shape: Shape,
     pub quantity: Quantity,
     pub az_rad: &'a [f64],
     pub za_rad: &'a [f64],
-    pub responses: &'a mut [[T; 4]],
+    pub responses: &'a mut [T],
 }
 
-impl<T: From<f64> + Copy> Kernel for Evaluation<'_, T> {
+impl<T: Stored> Kernel for Evaluation<'_, T> {
     type Output = bool;
 
     #[inline(always)]
@@ -47,7 +67,7 @@ impl<T: From<f64> + Copy> Kernel for Evaluation<'_, T> {
             unsound = unsound + evaluate(self.shape, self.quantity, L::load(az), L::load(za), block);
         }
         if !rest.is_empty() {
-            let (mut az, mut za, mut block) = ([0.0; WIDTH], [0.0; WIDTH], [[T::from(0.0); 4]; WIDTH]);
+            let (mut az, mut za, mut block) = ([0.0; WIDTH], [0.0; WIDTH], [T::of([0.0; 4]); WIDTH]);
             az[..rest.len()].copy_from_slice(az_rest);
             za[..rest.len()].copy_from_slice(za_rest);
             unsound = unsound + evaluate(self.shape, self.quantity, L::load(&az), L::load(&za), &mut block);
@@ -59,13 +79,7 @@ impl<T: From<f64> + Copy> Kernel for Evaluation<'_, T> {
 
 /// Fills a block, and returns 0 for each sound direction.
 #[inline(always)]
-fn evaluate<L: Lanes, T: From<f64> + Copy>(
-    shape: Shape,
-    quantity: Quantity,
-    az: L,
-    za: L,
-    block: &mut [[T; 4]; WIDTH],
-) -> L {
+fn evaluate<L: Lanes, T: Stored>(shape: Shape, quantity: Quantity, az: L, za: L, block: &mut [T; WIDTH]) -> L {
     let (zero, one) = (L::splat(0.0), L::splat(1.0));
     match shape {
         Shape::Uniform => unpolarised(one, quantity, block),
@@ -75,7 +89,7 @@ fn evaluate<L: Lanes, T: From<f64> + Copy>(
             let [a, b, c, d] = dipole(orientation, quantity, az, za);
             let (a, b, c, d) = (a.to_array(), b.to_array(), c.to_array(), d.to_array());
             for (lane, response) in block.iter_mut().enumerate() {
-                *response = [a[lane].into(), b[lane].into(), c[lane].into(), d[lane].into()];
+                *response = T::of([a[lane], b[lane], c[lane], d[lane]]);
             }
         }
     }
@@ -83,10 +97,10 @@ fn evaluate<L: Lanes, T: From<f64> + Copy>(
 }
 
 #[inline(always)]
-fn unpolarised<L: Lanes, T: From<f64> + Copy>(amplitude: L, quantity: Quantity, block: &mut [[T; 4]; WIDTH]) {
+fn unpolarised<L: Lanes, T: Stored>(amplitude: L, quantity: Quantity, block: &mut [T; WIDTH]) {
     let values = if quantity == Quantity::Efield { amplitude * FRAC_1_SQRT_2 } else { amplitude * amplitude };
     for (response, value) in block.iter_mut().zip(values.to_array()) {
-        *response = [value.into(); 4];
+        *response = T::of([value; 4]);
     }
 }
 

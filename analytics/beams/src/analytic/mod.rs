@@ -11,7 +11,7 @@ use australis_text::excerpt;
 use crate::array::Orientation;
 use crate::beam::{check_direction, check_lengths};
 use crate::{Error, LIGHT_MPS, Quantity, ensure, word};
-use kernel::{Evaluation, Shape};
+use kernel::{Evaluation, Shape, Stored};
 
 /// Where the Airy amplitude falls to a half, and the full width at half height of a Gaussian in its sigmas. They are
 /// rounded as pyuvdata rounds them.
@@ -145,6 +145,21 @@ impl Analytic {
         az_rad: &[f64],
         za_rad: &[f64],
         responses: &mut [[T; 4]],
+    ) -> Result<(), Error> {
+        self.store(quantity, freq_hz, az_rad, za_rad, responses)
+    }
+
+    pub(crate) fn is_polarised(&self) -> bool {
+        matches!(self.0, Model::ShortDipole(_))
+    }
+
+    pub(crate) fn store<T: Stored>(
+        &self,
+        quantity: Quantity,
+        freq_hz: f64,
+        az_rad: &[f64],
+        za_rad: &[f64],
+        responses: &mut [T],
     ) -> Result<(), Error> {
         check_lengths(az_rad, za_rad, responses.len())?;
         let shape = self.shape(positive("freq_hz", Some(freq_hz))?)?;

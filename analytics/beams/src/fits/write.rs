@@ -57,7 +57,9 @@ impl Tabulated {
     fn write_image(&self, file: &mut Writer) {
         let (about, is_field) = (&self.description, self.quantity() == Quantity::Efield);
         let (channels, vectors) = if is_field { (about.feeds.len(), 2) } else { (about.polarisations.len(), 1) };
-        let is_complex = is_field || about.polarisations.iter().any(|power| power.conjugate() != *power);
+        let has_cross_terms = about.polarisations.iter().any(|power| power.conjugate() != *power);
+        let is_complex =
+            is_field || has_cross_terms || self.values().as_flattened().iter().any(|value| value.im != 0.0);
         let [freqs, rows, columns] = self.grid.shape();
         file.value("SIMPLE", "T");
         file.shape(-64, &[columns, rows, freqs, channels, 1, vectors, 2][..6 + usize::from(is_complex)]);
