@@ -38,6 +38,7 @@ tools:
 test-tools: tools
 	setup/packages setup/apt/*.txt
 	setup/venv .venv setup/pip/test-*.txt
+	setup/venv .venv-pyuvdata setup/pip/pyuvdata.txt
 
 bench-tools: build
 	setup/packages setup/apt/python.txt $(wildcard setup/apt/bench/*.txt)

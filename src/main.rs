@@ -1,5 +1,6 @@
 //! The `australis` command line. Each subcommand has a file; the radar's logic is in the libraries.
 
+mod beam;
 mod data;
 mod experiment;
 mod failure;
@@ -42,6 +43,8 @@ enum Command {
     Picture(picture::Command),
     #[command(flatten)]
     Geo(geo::Command),
+    #[command(flatten)]
+    Beam(beam::Command),
     /// Write the man pages and shell completions
     #[command(hide = true)]
     Manuals(manuals::Args),
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Command::Scatter(command) => command.run(),
         Command::Picture(command) => command.run(),
         Command::Geo(command) => command.run(),
+        Command::Beam(command) => command.run(),
         Command::Manuals(args) => args.run(Cli::command()),
         Command::Stage { name } => return australis_stages::run(name),
     };
