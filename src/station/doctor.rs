@@ -1,6 +1,6 @@
 //! `australis doctor`.
 
-use australis_dsp::{Choice, select};
+use australis_dsp::probe_gpu;
 use australis_site::{Dsp, RadioKind, Site};
 use australis_usrp::doctor::{self, Finding, Host, Verdict};
 use serde_json::{Value, json};
@@ -47,14 +47,16 @@ impl Args {
 }
 
 fn gpu(site: &Site) -> Finding {
-    let verdict = match site.run.dsp {
-        Dsp::Cpu => return Finding::ok("GPU", "not used: the site asks for the CPU"),
-        Dsp::Auto => Verdict::Warning,
-        Dsp::Cuda => Verdict::Failed,
-    };
-    match select(Choice::Cuda) {
-        Ok(selection) => Finding::ok("GPU", selection.to_string()),
-        Err(error) => Finding::ok("GPU", error.to_string()).unless(false, verdict, "do that, or set run.dsp = \"cpu\""),
+    match (site.run.dsp != Dsp::Cpu).then(probe_gpu) {
+        None => Finding::skipped("GPU", "the site asks for the CPU"),
+        Some(Ok(card)) => Finding::ok("GPU", card),
+        Some(Err(problem)) if site.run.dsp == Dsp::Cuda => {
+            Finding::ok("GPU", problem.cause).unless(false, Verdict::Failed, problem.remedy)
+        }
+        Some(Err(problem)) if problem.absent => {
+            Finding::skipped("GPU", format!("{problem}, so the CPU does the work; {}", problem.remedy))
+        }
+        Some(Err(problem)) => Finding::ok("GPU", problem.cause).unless(false, Verdict::Warning, problem.remedy),
     }
 }
 

@@ -6,9 +6,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use australis_radio::{Damage, RadioError, RxRing, Unusable};
-use australis_site::Reference;
 
 use crate::gps::{self, Fix};
+use crate::gps_address;
 use crate::rack::{Rack, with_device_args};
 use crate::state::{Shared, Stop};
 
@@ -128,18 +128,18 @@ impl Keeper {
     fn await_gps(&mut self) -> Result<(), Stop> {
         let shared = &self.shared;
         let usrp = &shared.site.usrp;
-        let Some(address) = usrp.clock_address.clone().filter(|_| usrp.time_source == Reference::External) else {
+        let Some(address) = gps_address(&shared.site) else {
             return Ok(());
         };
         if !std::mem::replace(&mut self.follows_gps, true) {
-            let (shared, address) = (Arc::clone(shared), address.clone());
+            let (shared, address) = (Arc::clone(shared), address.to_owned());
             thread::spawn(move || gps::follow(&shared, &address));
         }
         shared.begin("the GPS clock", shared.patience.step);
         shared.poll(POLL_EVERY / 5, || {
             let mut state = shared.lock();
             self.has_had_lock |= state.gps.is_locked();
-            let (words, is_cold) = (state.gps.lacks(&address), state.gps.fix == Fix::Unlocked);
+            let (words, is_cold) = (state.gps.lacks(address), state.gps.fix == Fix::Unlocked);
             if let Some(step) = &mut state.step {
                 step.words = words;
                 if is_cold {

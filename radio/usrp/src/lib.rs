@@ -86,6 +86,11 @@ impl Usrp {
     }
 }
 
+/// A radio that keeps its own PPS has no use for the GPS clock.
+fn gps_address(site: &Site) -> Option<&str> {
+    site.usrp.clock_address.as_deref().filter(|_| site.usrp.time_source == Reference::External)
+}
+
 fn check_site(site: &Site) -> Result<(), String> {
     // With no address UHD would search the network, and take whatever radio it found.
     if let Some(radio) = site.radios.iter().position(|radio| radio.address.is_none()) {

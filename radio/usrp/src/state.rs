@@ -8,11 +8,11 @@ use australis_protos::{MILLISECOND_NS, Tuning};
 use australis_radio::{Health, RadioError, Unusable};
 use australis_site::Site;
 
-use crate::Patience;
 use crate::coverage::Coverage;
 use crate::gps::Gps;
 use crate::ledger::Ledger;
 use crate::uhd::Uhd;
+use crate::{Patience, gps_address};
 
 /// Without samples for this long, the stream has stopped even if UHD has not said so.
 const SILENT_FOR_NS: i64 = 500 * MILLISECOND_NS;
@@ -202,7 +202,7 @@ impl Shared {
         unusable.extend(silent.map(|asking| (asking.radio, Unusable::Lost)));
         let has_flowed = state.stream.as_ref().is_some_and(|stream| stream.heard_ns.is_some());
         let step = || state.step.as_ref().map_or("the radios", |step| &step.words).to_owned();
-        let has_gps = state.is_up && state.gps.minus_steady_ns().is_some();
+        let has_gps = state.is_up && gps_address(&self.site).is_some();
         Health {
             waiting_for: (!state.is_up).then(step),
             stalled: state.is_up && (state.is_mending || silent.is_some() || (has_flowed && !state.is_receiving())),

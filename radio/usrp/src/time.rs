@@ -7,8 +7,9 @@ use australis_protos::{MICROSECOND_NS, MILLISECOND_NS, SECOND_NS, seconds};
 use australis_radio::Unusable;
 use australis_site::Reference;
 
+use crate::gps_address;
 use crate::rack::Rack;
-use crate::state::{State, Stop, host_ns, steady_ns};
+use crate::state::{Shared, Stop, host_ns, steady_ns};
 use crate::uhd::Device;
 
 const POLL_EVERY: Duration = Duration::from_millis(20);
@@ -27,9 +28,13 @@ fn nearest_second(time_ns: i64) -> i64 {
     (time_ns + SECOND_NS / 2).div_euclid(SECOND_NS) * SECOND_NS
 }
 
-/// GPS time, or failing that the host's, less the steady clock.
-fn reference_minus_steady_ns(state: &State) -> i64 {
-    state.gps.minus_steady_ns().unwrap_or_else(|| host_ns() - steady_ns())
+/// The true time less the steady clock. While the GPS clock is silent, the radios' last time stands for it.
+fn reference_minus_steady_ns(shared: &Shared) -> i64 {
+    let state = shared.lock();
+    match gps_address(&shared.site) {
+        Some(_) => state.gps.minus_steady_ns().unwrap_or(state.radio_minus_steady_ns),
+        None => host_ns() - steady_ns(),
+    }
 }
 
 impl Rack<'_> {
@@ -62,7 +67,7 @@ impl Rack<'_> {
 
         let edge_ns = self.await_edge()?;
         shared.begin("the radios to take the time at a PPS edge", shared.patience.step);
-        let second_ns = nearest_second(edge_ns + reference_minus_steady_ns(&shared.lock()));
+        let second_ns = nearest_second(edge_ns + reference_minus_steady_ns(shared));
         for radio in self.in_use.clone() {
             self.ask(radio, |device, board| device.set_time_at_next_pps(board, second_ns + SECOND_NS))?;
         }
@@ -151,7 +156,7 @@ impl Rack<'_> {
         state.radio_minus_host_ns = state.now_ns() - host_ns();
         let Some(gps_ns) = state.gps.minus_steady_ns() else {
             state.radio_minus_gps_ns = 0;
-            return state.radio_minus_host_ns.abs() > NEAR_HOST_NS;
+            return gps_address(&self.shared.site).is_none() && state.radio_minus_host_ns.abs() > NEAR_HOST_NS;
         };
         state.radio_minus_gps_ns = nearest_second(state.radio_minus_steady_ns - gps_ns);
         let gps_minus_host_ns = state.radio_minus_host_ns - state.radio_minus_gps_ns;

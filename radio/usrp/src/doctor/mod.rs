@@ -45,7 +45,7 @@ impl Finding {
         Self { check: check.into(), verdict: Verdict::Ok, found: found.into(), fix: None }
     }
 
-    fn skipped(check: impl Into<String>, why: impl Into<String>) -> Self {
+    pub fn skipped(check: impl Into<String>, why: impl Into<String>) -> Self {
         Self { verdict: Verdict::Skipped, ..Self::ok(check, why) }
     }
 

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use australis_protos::{SECOND_NS, seconds};
 use australis_radio::{RadioError, Unusable};
-use australis_site::{Reference, Site};
+use australis_site::Site;
 
 use super::survey::{Survey, survey};
 use super::{Finding, Verdict};
-use crate::Patience;
+use crate::{Patience, gps_address};
 
 /// Someone is waiting at the terminal, so a cold GPS receiver is reported and not waited for.
 const WAIT_S: u32 = 10;
@@ -22,11 +22,10 @@ pub fn radios(site: &Site, mut on_step: impl FnMut(&str)) -> Vec<Finding> {
     let patience = Patience { listing: wait / 2, step: wait, rest, ..Patience::default() };
     let mut site = site.clone();
     site.usrp.gps_lock_timeout_s = site.usrp.gps_lock_timeout_s.min(WAIT_S);
-    site.usrp.clock_address.take_if(|_| site.usrp.time_source == Reference::Internal);
 
     let mut findings = Vec::new();
     let mut outcome = survey(&site, patience, &mut on_step);
-    if let (Err(RadioError::Failed(cause)), Some(address)) = (&outcome, &site.usrp.clock_address)
+    if let (Err(RadioError::Failed(cause)), Some(address)) = (&outcome, gps_address(&site))
         && cause.contains(&format!("clock at {address} "))
     {
         let fix = "check its power, its 10 Mb/s link, its switch and its GPS antenna";
@@ -49,7 +48,7 @@ pub fn radios(site: &Site, mut on_step: impl FnMut(&str)) -> Vec<Finding> {
 }
 
 fn clock(site: &Site, Survey { health, .. }: &Survey) -> Finding {
-    if site.usrp.clock_address.is_none() {
+    if gps_address(site).is_none() {
         let fix = "for a radar on the air, set usrp.clock_address";
         return Finding::ok("GPS clock", "none; the radios take the host's time").unless(false, Verdict::Warning, fix);
     }
