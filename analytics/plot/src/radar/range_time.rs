@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use australis_dmap::{Fitacf, Parameters};
-use australis_geomag::{FieldOfView, HeightModel};
+use australis_geomag::{FieldOfView, HeightModel, Undefined};
 use australis_hardware::Tables;
 
 use super::selection::{hardware, keep_one, radar_name, settings};
@@ -71,11 +71,11 @@ impl RangeTime {
             RangeAxis::Mlat => Some(aacgm_at(record.time)?),
         };
         let view = FieldOfView::new(hardware(tables, record)?, first_km, step_km, self.height_model);
-        let lat_deg = |gate| {
+        let lat_deg = |gate| -> Result<f64, Undefined> {
             let position = view.point(record.bmnum.into(), gate)?.position;
             aacgm.as_ref().map_or(Ok(position.to_geodetic().lat_deg), |aacgm| Ok(aacgm.convert(position)?.lat_deg))
         };
-        Ok(edges.map(|gate| lat_deg(gate).unwrap_or_else(|_: australis_geomag::Undefined| f64::NAN)).collect())
+        Ok(edges.map(|gate| lat_deg(gate).unwrap_or(f64::NAN)).collect())
     }
 
     fn range_axis(&self, edges: impl Iterator<Item = f64> + Clone) -> Axis {
