@@ -184,7 +184,10 @@ pub fn in_parallel<T: Sync, R: Copy + Send>(
 ) -> Vec<Result<R, Undefined>> {
     let mut results = vec![Err(Undefined::BadPosition); items.len()];
     in_chunks(items, &mut results, |items, results| {
-        let questions: Vec<_> = items.iter().map(&ask).collect();
+        let mut questions = Vec::with_capacity(items.len());
+        for item in items {
+            questions.push(ask(item));
+        }
         for (result, answer) in results.iter_mut().zip(answer(&questions)) {
             *result = answer.map(&shape);
         }

@@ -85,9 +85,9 @@ impl<L: Lanes> Model<L> {
         [[cos * z[2], sin * z[2], -tilt], [-sin, cos, L::splat(0.0)], z]
     }
 
-    /// The Earth-fixed field in nT up to a degree, in a direction and at 1/`nearness` Earth radii.
+    /// The Earth-fixed field in nT, in a direction and at 1/`nearness` Earth radii.
     #[inline(always)]
-    pub fn field(&self, direction: [L; 3], nearness: L, degree: usize) -> [L; 3] {
+    pub fn field(&self, direction: [L; 3], nearness: L) -> [L; 3] {
         let zero = L::splat(0.0);
         let [s, t, u] = scaled(direction, nearness);
         let falloff = -(nearness * nearness);
@@ -95,10 +95,10 @@ impl<L: Lanes> Model<L> {
         let (mut wave, mut lower_wave) = ([-falloff, zero], [zero, zero]);
         let (mut slope, mut radial) = ([zero; 3], zero);
         let mut start = 0;
-        for order in 0..=degree {
+        for order in 0..DEGREE + 1 {
             let (mut value, mut value_before, mut rise, mut rise_before) = (L::splat(1.0), zero, zero, zero);
             let mut sums = [zero; 6];
-            let column = start..=start + degree - order;
+            let column = start..start + DEGREE + 1 - order;
             for (&[g, h], &[b, weight]) in self.pairs[column.clone()].iter().zip(&RECURRENCE[column]) {
                 let weighted = value * weight;
                 sums = [
@@ -140,7 +140,7 @@ impl Calculation for LocalField {
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4] {
         let (position, frame) = block.place();
         let nearness = dot(position, position).sqrt().recip();
-        let [east, north, up] = along(&frame, Model::of(block).field(scaled(position, nearness), nearness, DEGREE));
+        let [east, north, up] = along(&frame, Model::of(block).field(scaled(position, nearness), nearness));
         [east, north, up, up]
     }
 }

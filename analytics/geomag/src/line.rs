@@ -6,7 +6,7 @@
 
 use australis_numerics::lanes::Lanes;
 
-use crate::batch::{Block, along, combined, dot, scaled};
+use crate::batch::{along, combined, dot, scaled};
 use crate::field::Model;
 
 /// One over the greatest distance in Earth radii. The line from a pole would otherwise never end.
@@ -66,17 +66,15 @@ impl Crowding {
     }
 }
 
-pub struct Tracer<L> {
-    model: Model<L>,
+pub struct Tracer<'a, L> {
+    model: &'a Model<L>,
     axes: [[L; 3]; 3],
-    degree: usize,
 }
 
-impl<L: Lanes> Tracer<L> {
+impl<'a, L: Lanes> Tracer<'a, L> {
     #[inline(always)]
-    pub fn new(block: &Block<L>, degree: usize) -> Self {
-        let model = Model::of(block);
-        Self { axes: model.dipole_axes(), model, degree }
+    pub fn new(model: &'a Model<L>) -> Self {
+        Self { axes: model.dipole_axes(), model }
     }
 
     /// The point at an Earth-fixed position in Earth radii.
@@ -101,7 +99,7 @@ impl<L: Lanes> Tracer<L> {
         let root = radius.sqrt();
         let [x, y, z] = [w[0] * root, w[1] * root, q * radius * radius];
         let direction = combined(&self.axes, [x, y, z]);
-        let field = self.model.field(direction, nearness, self.degree);
+        let field = self.model.field(direction, nearness);
         let ([bx, by, bz], radial) = (along(&self.axes, field), dot(field, direction));
         let pace = bz - z * radial * 3.0;
         let (scale, pull) = (radius * root / pace, radial * 1.5);

@@ -6,7 +6,6 @@ use jiff::Timestamp;
 use crate::aacgm::magnetic;
 use crate::batch::{Answer, Query, Question, in_parallel, solve};
 use crate::epoch::Epoch;
-use crate::field::DEGREE;
 use crate::trace::{FINE_STEPS, ToApex};
 use crate::{Igrf, Magnetic, Noon, Position, Undefined};
 
@@ -22,7 +21,7 @@ use crate::{Igrf, Magnetic, Noon, Position, Undefined};
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Accuracy {
-    /// A few long steps, good to a few hundredths of a degree.
+    /// A few long steps, good to about 0.05 degrees at worst.
     #[default]
     Fast,
     /// Good to 1e-4 degrees, in several times as long.
@@ -32,7 +31,7 @@ pub enum Accuracy {
 impl Accuracy {
     fn answer(self, questions: &[Question]) -> Vec<Answer> {
         let (steps, corrections) = if self == Self::Fast { (3, 1) } else { (FINE_STEPS, 4) };
-        solve(&ToApex { degree: DEGREE, steps, corrections }, questions)
+        solve(&ToApex { steps, corrections }, questions)
     }
 }
 

@@ -5,7 +5,7 @@ use australis_numerics::lanes::Lanes;
 
 use crate::Undefined;
 use crate::batch::{Answer, Block, Calculation, Query, dot, scaled};
-use crate::field::DEGREE;
+use crate::field::Model;
 use crate::line::{Crowding, Point, Tracer};
 
 /// Enough to be within 1e-4 degrees of the true line.
@@ -26,7 +26,8 @@ pub struct ToEquator;
 impl Calculation for ToEquator {
     #[inline(always)]
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4] {
-        let tracer = Tracer::new(block, DEGREE);
+        let model = Model::of(block);
+        let tracer = Tracer::new(&model);
         let start = tracer.start(block.place().0);
         let end = tracer.follow(start, -start.q, FINE_STEPS, Crowding::AtEnd);
         let sets_off_down = start.q * dot(start.field, start.direction);
@@ -46,7 +47,8 @@ pub struct FromEquator;
 impl Calculation for FromEquator {
     #[inline(always)]
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4] {
-        let tracer = Tracer::new(block, DEGREE);
+        let model = Model::of(block);
+        let tracer = Tracer::new(&model);
         let (cos_lat, (sin_lon, cos_lon)) = (block.lat_deg.sin_cos_deg().1, block.lon_deg.sin_cos_deg());
         let radius = block.alt_km * EARTH_RADIUS_KM.recip() + 1.0;
         let side = block.lat_deg.if_negative(L::splat(-1.0), L::splat(1.0));
@@ -87,7 +89,6 @@ fn geodetic<L: Lanes>(point: &Point<L>) -> ([L; 3], L) {
 
 /// Quasi-dipole coordinates.
 pub struct ToApex {
-    pub degree: usize,
     /// Steps of the leg that goes most of the way.
     pub steps: usize,
     /// Further legs, each aimed at the apex by the secant rule.
@@ -97,7 +98,8 @@ pub struct ToApex {
 impl Calculation for ToApex {
     #[inline(always)]
     fn block<L: Lanes>(&self, block: &Block<L>) -> [L; 4] {
-        let tracer = Tracer::new(block, self.degree);
+        let model = Model::of(block);
+        let tracer = Tracer::new(&model);
         let mut here = tracer.start(block.place().0);
         let (up, start_alt_km) = geodetic(&here);
         let (side, stretch) = here.local_dipole(up);
