@@ -81,6 +81,7 @@ impl Args {
                 values.extend(point.iter().filter(|_| geographic).flat_map(|point| [point.lat_deg, point.mlt_h]));
                 match (point, cap) {
                     (Err(reason), _) => out.undefined(reason),
+                    (Ok(point), Err(_)) if point.lat_deg.is_nan() => out.undefined(Undefined::BadPosition),
                     (_, Err(reason)) => out.partial(&values, reason),
                     (Ok(point), Ok(cap)) => match normalise(&cap, point, vector, &mut values) {
                         Ok(()) => out.numbers(&values),

@@ -9,7 +9,7 @@ use crate::failure::Outcome;
 /// Add quasi-dipole coordinates: time, lat, lon, alt_km -> qd_lat, qd_lon, qd_mlt
 #[derive(clap::Args)]
 pub struct Args {
-    /// Follow each field line in fine steps, to 0.0001 degrees in place of 0.05
+    /// Follow each field line in fine steps, to 0.0001 degrees in place of about 0.05
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
