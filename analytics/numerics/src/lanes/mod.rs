@@ -19,6 +19,19 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub const WIDTH: usize = 8;
 
 /// Eight `f64` values that are worked on together. A plain `f64` on the right of an operator applies to all.
+///
+/// ```
+/// use australis_numerics::lanes::{Kernel, Lanes, dispatch};
+/// struct Hypotenuse(f64, f64);
+/// impl Kernel for Hypotenuse {
+///     type Output = f64;
+///     #[inline(always)]
+///     fn run<L: Lanes>(self) -> f64 {
+///         (L::splat(self.0) * self.0 + self.1 * self.1).sqrt().to_array()[0]
+///     }
+/// }
+/// assert_eq!(dispatch(Hypotenuse(3.0, 4.0)), 5.0);
+/// ```
 pub trait Lanes:
     Copy
     + Add<Output = Self>
