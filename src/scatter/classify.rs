@@ -54,7 +54,12 @@ impl Args {
         let ([time, scan, beam, gate, velocity, width], channel) = (table.columns(READ)?, table.optional("channel")?);
         let rows = table.read_all()?;
         let read = |row: Row| -> Result<_, table::Error> {
-            let (velocity_mps, width_mps) = (row.number(velocity)?, row.number(width)?);
+            // A failed fit can leave `inf`, which tables otherwise refuse.
+            let fitted = |column| match row.text(column).parse::<f64>() {
+                Ok(value) if value.is_infinite() => Ok(value),
+                _ => row.number(column),
+            };
+            let (velocity_mps, width_mps) = (fitted(velocity)?, fitted(width)?);
             let place = row.time(time)?.zip(row.integer(scan)?).zip(row.integer(beam)?.zip(row.integer(gate)?));
             let echo = |((time, scan), (beam, gate))| Echo { time, scan, beam, gate, velocity_mps, width_mps };
             Ok(place.map(echo).filter(Echo::is_measured))

@@ -48,7 +48,7 @@ fn so_do_the_fitacf_files_that_the_tables_came_from() {
 #[test]
 fn an_undefined_row_or_another_channel_spoils_no_cluster() {
     let folder = tempfile::tempdir().unwrap();
-    let more = "2021-02-05T12:00:00Z,0,2,21,,9,a\n2021-02-05T12:00:00Z,0,2,20,800,9,b\n";
+    let more = "2021-02-05T12:00:00Z,0,2,21,,-inf,a\n2021-02-05T12:00:00Z,0,2,20,800,9,b\n";
     let (printed, notes) = australis!("classify", patch(folder.path(), more)).exits(0);
     assert_eq!(column(&printed, "cluster"), ["0", "0", "0", "0", "0", "0", "-1", "", "-1"]);
     assert_eq!(column(&printed, "ground"), ["1", "1", "1", "1", "1", "1", "-1", "", "-1"]);

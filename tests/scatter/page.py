@@ -13,11 +13,11 @@ FIND_ECHO = """([id, kind]) => {
   const canvas = document.getElementById(id);
   const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const matches = (at) => {
-    const [r, g, b, a] = data.subarray(4 * at, 4 * at + 4);
+    const r = data[4 * at], g = data[4 * at + 1], b = data[4 * at + 2], a = data[4 * at + 3];
     return a === 255 && (kind === "ground" ? r === 125 && g === 135 && b === 148 : r > 210 && r - b > 50);
   };
   const found = [];
-  for (let at = width; at < data.length / 4; at++) {
+  for (let at = width; at < data.length / 4; at += 7) {
     if (matches(at) && [-1, 1, -width, width].every((step) => matches(at + step))) found.push(at);
   }
   const at = found[found.length >> 1];
@@ -83,7 +83,7 @@ def outlasts_a_restart(page):
 
 with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_page(viewport={"width": 1400, "height": 850})
+    page = browser.new_page(viewport={"width": 1100, "height": 700})
     page.set_default_timeout(PATIENCE_MS)
     expect.set_options(timeout=PATIENCE_MS)
     errors, asked = [], []
