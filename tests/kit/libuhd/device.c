@@ -184,7 +184,9 @@ uhd_error uhd_usrp_set_command_time(uhd_usrp_handle h, int64_t whole, double fra
     return UHD_ERROR_NONE;
 }
 
-uhd_error uhd_usrp_clear_command_time(uhd_usrp_handle h, size_t board) { return uhd_usrp_set_command_time(h, 0, 0, board); }
+uhd_error uhd_usrp_clear_command_time(uhd_usrp_handle h, size_t board) {
+    return uhd_usrp_set_command_time(h, 0, 0, board);
+}
 
 static int index_of(const char *name, const char *const *names) {
     for (int at = 0; names[at]; at++)
@@ -204,7 +206,8 @@ uhd_error uhd_usrp_set_gpio_attr(uhd_usrp_handle h, const char *bank, const char
     return UHD_ERROR_NONE;
 }
 
-uhd_error uhd_usrp_get_gpio_attr(uhd_usrp_handle h, const char *bank, const char *attribute, size_t board, uint32_t *out) {
+uhd_error uhd_usrp_get_gpio_attr(uhd_usrp_handle h, const char *bank, const char *attribute, size_t board,
+                                 uint32_t *out) {
     REACH(board, true);
     RULE(radio->command_time && !strcmp(attribute, "READBACK"), "the flags are read by a timed READBACK");
     note("flags %d %ld", radio->number, radio->command_time);

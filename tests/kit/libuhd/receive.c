@@ -44,7 +44,9 @@ uhd_error uhd_rx_streamer_last_error(uhd_rx_streamer_handle h, char *out, size_t
 }
 
 static Radio *radio_of(uhd_rx_streamer_handle h, size_t lane) { return &h->rack->radios[h->channels[lane] / 2]; }
-static Channel *channel_of(uhd_rx_streamer_handle h, size_t lane) { return &radio_of(h, lane)->rx[h->channels[lane] % 2]; }
+static Channel *channel_of(uhd_rx_streamer_handle h, size_t lane) {
+    return &radio_of(h, lane)->rx[h->channels[lane] % 2];
+}
 
 static void set_running(uhd_rx_streamer_handle h, bool is_running) {
     LOCKED(h->rack);

@@ -44,8 +44,14 @@ uhd_error uhd_tx_metadata_free(uhd_tx_metadata_handle *h) { return free(*h), UHD
 uhd_error uhd_tx_streamer_make(uhd_tx_streamer_handle *h) { return *h = calloc(1, sizeof **h), UHD_ERROR_NONE; }
 uhd_error uhd_async_metadata_make(uhd_async_metadata_handle *h) { return *h = calloc(1, sizeof **h), UHD_ERROR_NONE; }
 uhd_error uhd_async_metadata_free(uhd_async_metadata_handle *h) { return free(*h), UHD_ERROR_NONE; }
-uhd_error uhd_async_metadata_channel(uhd_async_metadata_handle h, size_t *out) { return *out = h->channel, UHD_ERROR_NONE; }
-uhd_error uhd_async_metadata_has_time_spec(uhd_async_metadata_handle h, bool *out) { return *out = true, UHD_ERROR_NONE; }
+
+uhd_error uhd_async_metadata_channel(uhd_async_metadata_handle h, size_t *out) {
+    return *out = h->channel, UHD_ERROR_NONE;
+}
+
+uhd_error uhd_async_metadata_has_time_spec(uhd_async_metadata_handle h, bool *out) {
+    return *out = true, UHD_ERROR_NONE;
+}
 
 uhd_error uhd_async_metadata_event_code(uhd_async_metadata_handle h, uhd_async_metadata_event_code_t *out) {
     return *out = h->code, UHD_ERROR_NONE;
@@ -72,7 +78,8 @@ uhd_error uhd_usrp_get_tx_stream(uhd_usrp_handle h, uhd_stream_args_t *args, uhd
     RULE(strstr(args->args, "underflow_policy=next_burst"), "the rest of a late burst would go out without its guard");
     note("tx_stream");
     for (int lane = 0; lane < args->n_channels; lane++)
-        if ((out->channels[lane] = args->channel_list[lane]) >= h->count) return fail(entered, UHD_ERROR_INDEX, "no such channel");
+        if ((out->channels[lane] = args->channel_list[lane]) >= h->count)
+            return fail(entered, UHD_ERROR_INDEX, "no such channel");
     out->rack = h;
     out->count = args->n_channels;
     h->streamers++;

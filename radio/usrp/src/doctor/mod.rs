@@ -13,7 +13,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use australis_site::{RadioKind, Site};
-pub use radios::radios;
+pub use radios::{radios, radios_with};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {

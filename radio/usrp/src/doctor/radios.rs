@@ -17,9 +17,12 @@ const WEAK_DB: f64 = 20.0;
 const CLIPPING_DB: f64 = -10.0;
 
 /// `on_step` hears of each thing that is waited for.
-pub fn radios(site: &Site, mut on_step: impl FnMut(&str)) -> Vec<Finding> {
+pub fn radios(site: &Site, on_step: impl FnMut(&str)) -> Vec<Finding> {
     let (wait, rest) = (Duration::from_secs(WAIT_S.into()), Duration::from_secs(3600));
-    let patience = Patience { listing: wait / 2, step: wait, rest, ..Patience::default() };
+    radios_with(site, Patience { listing: wait / 2, step: wait, rest, ..Patience::default() }, on_step)
+}
+
+pub fn radios_with(site: &Site, patience: Patience, mut on_step: impl FnMut(&str)) -> Vec<Finding> {
     let mut site = site.clone();
     site.usrp.gps_lock_timeout_s = site.usrp.gps_lock_timeout_s.min(WAIT_S);
 

@@ -48,7 +48,8 @@ together! {
 
     fn a_late_damaged_or_unacknowledged_burst_costs_its_sequence(rack) {
         let mut bench = Bench::up(&site(rack, 2));
-        let faults = [("underflow", Damage::BrokenBurst), ("lost_ack", Damage::BrokenBurst), ("late_burst", Damage::LateBurst)];
+        let faults =
+            [("underflow", Damage::BrokenBurst), ("lost_ack", Damage::BrokenBurst), ("late_burst", Damage::LateBurst)];
         for (fault, damage) in faults {
             eventually(|| {
                 bench.sound();

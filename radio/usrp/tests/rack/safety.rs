@@ -59,7 +59,8 @@ together! {
         station.sends(13.0e6, 75);
         station.refuses(13.4e6, 75, "closed band 13155..13617 kHz");
         station.sends(13.7e6, 75);
-        let mut centres: Vec<_> = rack.logged("burst").iter().map(|burst| burst.split(' ').nth(2).unwrap().to_owned()).collect();
+        let mut centres: Vec<_> =
+            rack.logged("burst").iter().map(|burst| burst.split(' ').nth(2).unwrap().to_owned()).collect();
         centres.dedup();
         assert_eq!(centres, ["12000000", "13000000", "13700000"]);
     }

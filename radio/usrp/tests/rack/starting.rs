@@ -81,7 +81,9 @@ together! {
         let health = bench.until(|health| health.waiting_for.is_none());
         assert!((health.gps_minus_host_ns + 86_400_000 * MS).abs() < 100 * MS);
         rack.switch_off("gps_offset_s");
-        bench.until(|health| health.waiting_for.is_none() && health.gps_minus_host_ns.abs() < 100 * MS && health.radio_minus_gps_ns == 0);
+        bench.until(|health| {
+            health.waiting_for.is_none() && health.gps_minus_host_ns.abs() < 100 * MS && health.radio_minus_gps_ns == 0
+        });
         bench.sound();
     }
 
@@ -99,7 +101,10 @@ together! {
         rack.switch_off("off.2");
         let calls = [rack.logged("open"), rack.logged("start")];
         let RadioError::Unavailable(refusal) = Bench::start(&site(rack, 3), patience()).failure() else { panic!() };
-        assert!(refusal.starts_with("1 of 3 radios are free, and 2 must be: each of radio 0 (radio-0), radio 1"), "{refusal}");
+        assert!(
+            refusal.starts_with("1 of 3 radios are free, and 2 must be: each of radio 0 (radio-0), radio 1"),
+            "{refusal}"
+        );
         assert!(refusal.contains("in use by another program or host"));
         first.sound();
         assert_eq!(calls, [rack.logged("open"), rack.logged("start")]);
@@ -109,7 +114,8 @@ together! {
         let refusal = |edit: fn(&mut Site)| {
             let mut site = site(rack, 5);
             edit(&mut site);
-            match open(&site, patience()).and_then(|(mut usrp, _)| eventually(|| usrp.check().err().map(Err::<(), _>))) {
+            match open(&site, patience()).and_then(|(mut usrp, _)| eventually(|| usrp.check().err().map(Err::<(), _>)))
+            {
                 Err(RadioError::Unavailable(refusal)) => refusal,
                 other => panic!("{other:?}"),
             }
@@ -117,14 +123,17 @@ together! {
         assert_eq!(refusal(|site| site.radios[1].address = None), "radio 1 has no address in the site file");
         assert!(refusal(|site| site.usrp.time_source = Reference::Internal).contains("usrp.time_source"));
         assert_eq!(refusal(|site| site.usrp.rx_subdev = "A:A".into()), "usrp.rx_subdev has no port for antenna i0");
-        assert!(refusal(|site| site.usrp.gpio_bank_low = "FP0".into()).contains("refuses a setting: no such GPIO bank"));
+        assert!(
+            refusal(|site| site.usrp.gpio_bank_low = "FP0".into()).contains("refuses a setting: no such GPIO bank")
+        );
     }
 
     fn the_doctor_names_each_fault_and_makes_no_transmit_stream(rack) {
         ["off.1", "unlocked.2", "no_pps.3", "gps_unlocked"].iter().for_each(|switch| rack.switch_on(switch));
         let mut site = site(rack, 7);
         site.usrp.gps_lock_timeout_s = 1;
-        let report: String = doctor::radios(&site, |_| {}).iter().map(|finding| format!("{finding}\n")).collect();
+        let findings = doctor::radios_with(&site, Patience { rest: Duration::from_secs(600), ..patience() }, |_| {});
+        let report: String = findings.iter().map(|finding| format!("{finding}\n")).collect();
         let expected = [
             "FAIL  GPS clock           timed out after 1 s waiting for the clock at gps-clock to lock",
             "FAIL  radio 1             radio-1: does not answer",

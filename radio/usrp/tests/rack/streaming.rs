@@ -11,7 +11,9 @@ together! {
     fn channels_and_flags_follow_the_antennas_and_not_the_list(rack) {
         let mut site = site(rack, 3);
         let wire = |name: &str| name.parse().ok();
-        for (radio, [tx, rx0, rx1]) in site.radios.iter_mut().zip([["m5", "i1", "m5"], ["m9", "", ""], ["m2", "m2", "i0"]]) {
+        for (radio, [tx, rx0, rx1]) in
+            site.radios.iter_mut().zip([["m5", "i1", "m5"], ["m9", "", ""], ["m2", "m2", "i0"]])
+        {
             (radio.tx, radio.rx0, radio.rx1) = (wire(tx), wire(rx0), wire(rx1));
         }
         site.usrp.status_delay_us = 700;
@@ -35,7 +37,8 @@ together! {
         loop {
             let (_, index, samples) = bench.heard();
             assert_eq!(edges(&samples[0]), [2100, 3700, 7100, 8700]);
-            let echo = |from: usize| samples[0][from..][..BURST_SAMPLES].iter().map(|sample| sample - 5.0).sum::<Complex32>();
+            let echo =
+                |from: usize| samples[0][from..][..BURST_SAMPLES].iter().map(|sample| sample - 5.0).sum::<Complex32>();
             assert!(((echo(7100) / echo(2100)).arg() / TAU / 0.02 - 10.0).abs() < 0.3);
             if index > bench.ring.capacity() as u64 {
                 break;
@@ -56,7 +59,8 @@ together! {
             let bursts = [11e6, 17e6, 11e6].map(&mut send_on).concat();
             let captures = [(); 3].map(|()| eventually(|| bench.usrp.collect().unwrap()));
             let are_sound = captures.iter().all(|capture| capture.ring_index.is_ok());
-            (are_sound && rack.logged("start").len() == starts).then(|| assert!(rack.logged("burst").ends_with(&bursts)))
+            (are_sound && rack.logged("start").len() == starts)
+                .then(|| assert!(rack.logged("burst").ends_with(&bursts)))
         });
     }
 
