@@ -51,7 +51,12 @@ impl Entrant {
     fn reads() -> Vec<Self> {
         let entrant = |way: read::Way| Self {
             case: "plain read",
-            runner: format!("{} channels abreast, prefetching {} lines ahead", way.abreast, way.ahead),
+            runner: format!(
+                "{} channels abreast, prefetching {} lines ahead{}",
+                way.abreast,
+                way.ahead,
+                if way.insistent { " and beyond" } else { "" }
+            ),
             run: Box::new(move |window| _ = black_box(way.sum(&window))),
         };
         read::Way::all().map(entrant).collect()
@@ -155,6 +160,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut entrants = Entrant::reads();
     entrants.push(Entrant::chain("ten times the samples", &cpu, &scan("two_stage", 1, 1, 10 * NORMALSCAN_LEN)?)?);
-    race(&ring, 10 * NORMALSCAN_LEN, 11, entrants);
+    race(&ring, 10 * NORMALSCAN_LEN, 31, entrants);
     Ok(())
 }

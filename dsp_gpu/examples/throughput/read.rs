@@ -11,12 +11,16 @@ type Line = [u32; 16];
 pub struct Way {
     pub abreast: usize,
     pub ahead: usize,
+    /// Whether each line is asked for four times, at distances a page apart, as the chain does it.
+    pub insistent: bool,
 }
 
 impl Way {
     /// Each divides the benchmark's 20 channels.
     pub fn all() -> impl Iterator<Item = Self> {
-        [1, 2, 4, 5, 10].into_iter().flat_map(|abreast| [0, 32, 96, 256].map(|ahead| Self { abreast, ahead }))
+        let prefetches = [(0, false), (32, false), (96, false), (32, true), (96, true)];
+        let ways = move |abreast| prefetches.map(|(ahead, insistent)| Self { abreast, ahead, insistent });
+        [1, 2, 4, 5, 10].into_iter().flat_map(ways)
     }
 
     /// Reads whole cache lines only, so it leaves out up to 30 samples of a channel.
@@ -27,11 +31,11 @@ impl Way {
         let part = |(start, len): (usize, usize)| {
             let rows: Vec<&[Line]> = all.chunks(window.channel_stride).map(|row| lines(&row[start..][..len])).collect();
             match self.abreast {
-                1 => widest::<1>(&rows, self.ahead),
-                2 => widest::<2>(&rows, self.ahead),
-                4 => widest::<4>(&rows, self.ahead),
-                5 => widest::<5>(&rows, self.ahead),
-                _ => widest::<10>(&rows, self.ahead),
+                1 => widest::<1>(&rows, self),
+                2 => widest::<2>(&rows, self),
+                4 => widest::<4>(&rows, self),
+                5 => widest::<5>(&rows, self),
+                _ => widest::<10>(&rows, self),
             }
         };
         part((window.start, before_end)) ^ part((0, window.len - before_end))
@@ -43,30 +47,30 @@ fn lines(samples: &[u32]) -> &[Line] {
     samples[skip..].as_chunks().0
 }
 
-fn widest<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
+fn widest<const N: usize>(rows: &[&[Line]], way: Way) -> u32 {
     #[cfg(target_arch = "x86_64")]
     {
         #[target_feature(enable = "avx512f")]
-        fn avx512<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
-            sum::<N>(rows, ahead)
+        fn avx512<const N: usize>(rows: &[&[Line]], way: Way) -> u32 {
+            sum::<N>(rows, way)
         }
         #[target_feature(enable = "avx2")]
-        fn avx2<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
-            sum::<N>(rows, ahead)
+        fn avx2<const N: usize>(rows: &[&[Line]], way: Way) -> u32 {
+            sum::<N>(rows, way)
         }
         if is_x86_feature_detected!("avx512f") {
             // SAFETY: the feature was just detected.
-            return unsafe { avx512::<N>(rows, ahead) };
+            return unsafe { avx512::<N>(rows, way) };
         } else if is_x86_feature_detected!("avx2") {
             // SAFETY: the feature was just detected.
-            return unsafe { avx2::<N>(rows, ahead) };
+            return unsafe { avx2::<N>(rows, way) };
         }
     }
-    sum::<N>(rows, ahead)
+    sum::<N>(rows, way)
 }
 
 #[inline(always)]
-fn sum<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
+fn sum<const N: usize>(rows: &[&[Line]], way: Way) -> u32 {
     let mut sums: Line = [0; 16];
     for group in rows.as_chunks::<N>().0 {
         let len = group.iter().map(|row| row.len()).min().unwrap_or(0);
@@ -74,10 +78,15 @@ fn sum<const N: usize>(rows: &[&[Line]], ahead: usize) -> u32 {
         for index in 0..len {
             for row in group {
                 #[cfg(target_arch = "x86_64")]
-                if ahead > 0 {
+                if way.ahead > 0 {
                     use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+                    let ahead = row.as_ptr().wrapping_add(index + way.ahead);
                     // SAFETY: SSE is part of x86-64, and a prefetch neither reads nor faults.
-                    unsafe { _mm_prefetch::<_MM_HINT_T1>(row.as_ptr().wrapping_add(index + ahead).cast()) }
+                    let ask = |lines| unsafe { _mm_prefetch::<_MM_HINT_T1>(ahead.wrapping_add(lines).cast()) };
+                    ask(0);
+                    if way.insistent {
+                        [64, 128, 192].into_iter().for_each(ask);
+                    }
                 }
                 sums = std::array::from_fn(|lane| sums[lane].wrapping_add(row[index][lane]));
             }

@@ -11,8 +11,18 @@ use super::simd::{Pair, Simd, Source, prefetch};
 /// Outputs that [`abreast`] works out together: enough sums to keep the multipliers busy.
 pub const ABREAST: usize = 4;
 const CACHE_LINE: usize = 64;
-/// The least lead of a prefetch over its read. With less than about 8 kB on its way, memory idles.
-const AHEAD_BYTES: usize = 12 << 10;
+/// How far the nearest prefetch of a line, and the farthest, are ahead of the last sample in use.
+const AHEAD_BYTES: usize = 6 << 10;
+const FARTHEST_BYTES: usize = 18 << 10;
+
+/// Asks for lines at several distances, so that each line is asked for several times. The processor drops a prefetch
+/// when its queue is full, and the less arithmetic a loop has, the more often that is.
+#[inline(always)]
+fn insist(ahead: *const u8, times: usize) {
+    for time in 0..times {
+        prefetch(ahead.wrapping_add(time * (FARTHEST_BYTES - AHEAD_BYTES) / (times - 1)));
+    }
+}
 
 /// Where the outputs' samples lie: output `m` reads `reach` samples of `row` from `start + m * stride`.
 #[derive(Clone, Copy)]
@@ -60,7 +70,7 @@ pub fn abreast<S: Simd, X: Source>(
                 let [a, b, c, d] = samples.map(|span| span.chunks_exact(S::LANES));
                 for ((((&tap, a), b), c), d) in taps.iter().zip(a).zip(b).zip(c).zip(d) {
                     for _ in 0..fetches {
-                        prefetch(ahead);
+                        insist(ahead, 3);
                         ahead = ahead.wrapping_add(step);
                     }
                     for (sum, samples) in sums.iter_mut().zip([a, b, c, d]) {
@@ -103,7 +113,7 @@ pub fn folded<S: Simd, X: Source, const F: usize>(
                     taps.iter().zip(span.chunks_exact(S::LANES)).zip(span.rchunks_exact(S::LANES))
                 {
                     for _ in 0..fetches {
-                        prefetch(ahead);
+                        insist(ahead, if F == 1 { 4 } else { 2 });
                         ahead = ahead.wrapping_add(step);
                     }
                     let (front, back) = (X::load::<S, false>(simd, front), X::load::<S, true>(simd, back));
