@@ -44,6 +44,13 @@ fn every_mode_builds_with_a_radio_out_of_use_and_no_interferometer() {
 }
 
 #[test]
+fn every_mode_builds_with_only_two_radios() {
+    let mut site = Site::demo();
+    site.radios.truncate(2);
+    assert_all_modes_build(&site);
+}
+
+#[test]
 fn every_mode_builds_with_each_canadian_radars_frequencies_and_bands() {
     let constants = std::fs::read(reference!("experiments/site_constants.json")).unwrap();
     let constants: serde_json::Value = serde_json::from_slice(&constants).unwrap();
