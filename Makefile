@@ -18,7 +18,7 @@ lint: test-tools
 	monitor/lint
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	.venv/bin/mypy --strict --ignore-missing-imports bench
+	.venv/bin/mypy --strict --ignore-missing-imports bench $(wildcard analytics/*/data/*.py)
 
 # `make bench ONLY=dsp` runs bench/dsp.py alone.
 bench: bench-tools

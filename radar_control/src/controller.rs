@@ -432,7 +432,7 @@ impl Controller {
 
     fn close(&mut self) {
         if let Some(open) = self.open.take().filter(|open| open.begun) {
-            let close = PeriodClose { id: open.message.id, end_ns: open.end_ns, expected_sequences: open.expected };
+            let close = PeriodClose { id: open.message.id, expected_sequences: open.expected };
             self.outgoing.push(Body::PeriodClose(close));
         }
     }

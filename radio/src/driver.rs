@@ -166,7 +166,7 @@ impl Driver {
         self.look(sequence.start_ns);
 
         if let Some(cause) = self.health.hold(&self.site) {
-            // It never goes on the air, so it counts as neither sent nor dropped.
+            sequence.held = true;
             sequence.drop_because(cause);
             return Ok(true);
         }

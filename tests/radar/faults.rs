@@ -65,6 +65,11 @@ fn nothing_is_recorded_while_gps_and_the_host_disagree() {
     let (records, log) = outcome("kind = 'time_jump'; at_s = 1.5; for_s = 2; offset_s = -1893456000", 5);
     assert!(!has_sequence_between(&records, 1.42, 3.5) && has_sequence_between(&records, 3.5, 3.6));
     assert!(log.contains("alarm time_jump"), "{log}");
+    for record in &records {
+        let expected_s = record.num_sequences() as f32 * 0.08992 - 0.001;
+        assert!((record.fields.int_time_s - expected_s).abs() < 1e-4, "{:?}", record.fields);
+    }
+    assert_eq!(log.matches(" dropped)").count(), log.matches("(1 dropped)").count(), "{log}");
 
     let (records, log) = outcome("kind = 'time_jump'; at_s = 1; offset_s = 0.25", 2);
     assert_eq!(records.iter().map(|record| record.fields.gps_to_system_time_diff_s).collect::<Vec<_>>(), [0.0, 0.25]);

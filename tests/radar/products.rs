@@ -54,6 +54,15 @@ fn a_borealis_site_is_simulated_under_its_own_name_and_number() {
 }
 
 #[test]
+fn the_log_tells_of_a_mode_that_stores_nothing_and_sees_no_echo_in_noise() {
+    let radar = radar!();
+    assert!(radar.fast("widebeam_2tx --products rawacf --duration 0.3").1.contains("alarm nothing_stored"));
+    radar.write("empty.toml", "");
+    let (_, log) = radar.fast("normalscan --scene empty.toml --duration 0.3");
+    assert!(log.contains("3 sequences") && log.contains("no echo"), "{log}");
+}
+
+#[test]
 fn the_command_line_reaches_the_files() {
     let radar = radar!();
     radar.fast("normalscan --set freq=10501 --mode special --embargo --products bfiq --duration 0.2");

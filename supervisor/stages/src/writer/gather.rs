@@ -40,7 +40,8 @@ pub struct Gather {
     slices: Vec<SliceGather>,
     /// Sound sequences of each kind.
     counts: Vec<u32>,
-    pub last_end_ns: i64,
+    /// From the start of the first sound sequence to the end of the last.
+    span_ns: Option<(i64, i64)>,
 }
 
 /// One slice's finished period.
@@ -69,7 +70,7 @@ impl Gather {
         Self {
             slices: period.slice_ids.iter().map(gather).collect(),
             counts: vec![0; period.sequences.len()],
-            last_end_ns: opened.message.start_ns,
+            span_ns: None,
             opened,
         }
     }
@@ -147,12 +148,13 @@ impl Gather {
             })?;
         }
         self.counts[index as usize] += 1;
-        self.last_end_ns = sequence.start_ns + planned.sstime_us() as i64 * australis_protos::MICROSECOND_NS;
+        let end_ns = sequence.start_ns + planned.sstime_us() as i64 * australis_protos::MICROSECOND_NS;
+        self.span_ns = Some((self.span_ns.map_or(sequence.start_ns, |(start_ns, _)| start_ns), end_ns));
         Ok(())
     }
 
-    pub fn finish(self, end_ns: i64) -> Vec<Finished> {
-        let int_time_s = seconds(end_ns.saturating_sub(self.opened.message.start_ns)) as f32;
+    pub fn finish(self) -> Vec<Finished> {
+        let int_time_s = self.span_ns.map_or(0.0, |(start_ns, end_ns)| seconds(end_ns.saturating_sub(start_ns)) as f32);
         let finish = |slice: SliceGather| Finished {
             slice_id: slice.file.slice_id,
             noise: slice.noise(),

@@ -63,7 +63,7 @@ impl Writer {
             // It comes again with the frequencies that a search chose, and after another stage restarts.
             Some(0) => {}
             Some(_) => return,
-            None => self.close(None),
+            None => self.close(),
         }
         let gather =
             self.plans.open(message).map(|opened| Gather::new(&self.site, self.simulated, &self.settings, opened));
@@ -75,7 +75,7 @@ impl Writer {
         let Some(gather) = self.gather.as_mut().filter(|gather| gather.opened.message.id == sequence.period_id) else {
             return;
         };
-        if sequence.is_search() {
+        if sequence.is_search() || sequence.held {
             return;
         }
         if sequence.dropped_because.is_some() {
@@ -86,15 +86,19 @@ impl Writer {
         }
     }
 
-    /// Finishes the open period. Without an end, its close was lost with a stage, and it ends with its last sequence.
-    fn close(&mut self, end_ns: Option<i64>) {
+    /// Finishes the open period.
+    fn close(&mut self) {
         let Some(gather) = self.gather.take() else { return };
         let (period_id, counts, sequences) = (gather.opened.message.id, gather.counts(), gather.sequences());
         let rawacf_as_dmap = gather.opened.run.rawacf_as_dmap;
-        let end_ns = end_ns.unwrap_or(gather.last_end_ns);
-        let slices = gather.finish(end_ns);
+        let source = gather.opened.run.source.clone();
+        let slices = gather.finish();
 
         let firsts: Vec<_> = slices.iter().filter_map(|slice| slice.records.first()).collect();
+        if sequences > 0 && firsts.is_empty() {
+            let message = format!("{source} has periods that make none of the stored products; add antennas_iq");
+            self.alarms.event("nothing_stored", "", message);
+        }
         if let Some(line) = summary::line(&firsts, sequences, std::mem::take(&mut self.dropped)) {
             tracing::info!("{line}");
         }
@@ -149,7 +153,7 @@ impl Writer {
     }
 
     fn end(&mut self) {
-        self.close(None);
+        self.close();
         self.disk.close();
         self.ending = true;
     }
@@ -195,10 +199,10 @@ impl Stage for Writer {
                 match self.gather.as_ref().filter(|gather| gather.opened.message.id == close.id) {
                     Some(gather) => {
                         self.watch_the_rate(gather.sequences(), close.expected_sequences);
-                        self.close(Some(close.end_ns));
+                        self.close();
                     }
                     None => {
-                        self.close(None);
+                        self.close();
                         self.disk.push(Job { period_id: close.id, ..Job::default() });
                     }
                 }

@@ -2,8 +2,13 @@
 
 use australis_formats::{Data, Record};
 
-/// Lag 0 of a few dozen sequences of noise stays well under this.
 const LEAST_ECHO_DB: f32 = 6.0;
+
+/// The mean power of `sequences` of unit noise, `sigmas` into its distribution, by Wilson and Hilferty's cube.
+fn noise_quantile(sequences: usize, sigmas: f32) -> f32 {
+    let variance = 1.0 / (9 * sequences.max(1)) as f32;
+    (1.0 - variance + sigmas * variance.sqrt()).powi(3)
+}
 
 pub fn median(values: impl Iterator<Item = f32>) -> f32 {
     let mut values: Vec<f32> = values.collect();
@@ -34,10 +39,11 @@ fn echoes(record: &Record) -> Option<String> {
     let mut powers: Vec<(f32, usize)> =
         acfs.main.iter().step_by(file.lag_pulses.len().max(1)).map(|lag0| lag0.norm()).zip(0..).collect();
     powers.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // Scatter may fill half of the gates, and seldom more than three quarters.
-    let noise = powers.get(powers.len() / 8)?.0.max(f32::MIN_POSITIVE);
+    // Scatter seldom fills more than three quarters of the gates. The lowest eighth ends 1.15 sigma down.
+    let noise = powers.get(powers.len() / 8)?.0.max(f32::MIN_POSITIVE) / noise_quantile(record.num_sequences(), -1.15);
+    let least_db = LEAST_ECHO_DB.max(10.0 * noise_quantile(record.num_sequences(), 6.0).log10());
     let over_noise_db = |power: f32| 10.0 * (power / noise).log10();
-    let gates = powers.iter().filter(|(power, _)| over_noise_db(*power) > LEAST_ECHO_DB).count();
+    let gates = powers.iter().filter(|(power, _)| over_noise_db(*power) > least_db).count();
     let &(strongest, place) = powers.last()?;
     let range_km = file.first_range_km + (place % file.num_ranges as usize) as f32 * file.range_sep_km;
     Some(match gates {
