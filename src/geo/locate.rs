@@ -1,6 +1,7 @@
 //! `australis locate`.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use australis_analytics::geomag::{Aacgm, Echo, FieldOfView, HeightModel, Method, Undefined};
@@ -13,6 +14,8 @@ use super::place::{Latitudes, NO_TIME};
 use crate::failure::{Failure, Outcome};
 
 const PLACE: [&str; 6] = ["lat", "lon", "alt_km", "mlat", "mlon", "mlt"];
+const USUAL_FRANG_KM: f64 = 180.0;
+const USUAL_RSEP_KM: f64 = 45.0;
 
 /// Add where range cells lie: radar, time, beam, gate -> lat, lon, alt_km, mlat, mlon, mlt
 ///
@@ -46,6 +49,11 @@ impl Args {
         let mut table = self.table.open(&["radar", "time", "beam", "gate"])?;
         let [radar, time, beam, gate] = table.columns(["radar", "time", "beam", "gate"])?;
         let [frang, rsep, model] = table.optionals(["frang", "rsep", "model"])?;
+        for (column, name, km) in [(frang, "frang", USUAL_FRANG_KM), (rsep, "rsep", USUAL_RSEP_KM)] {
+            if !column.exists() {
+                let _ = writeln!(io::stderr(), "note: no column `{name}`, so it is taken as {km} km");
+            }
+        }
         let corners = (1..=4).filter(|_| self.corners).flat_map(|corner| PLACE.map(|name| format!("{name}_{corner}")));
         let corners: Vec<_> = corners.collect();
         let added = PLACE.into_iter().chain(["slant_range_km", "virtual_height_km"]);
@@ -67,7 +75,8 @@ impl Args {
         let (time, beam, gate) = (row.time(time)?, row.integer::<u16>(beam)?, row.integer::<u16>(gate)?);
         let km =
             |column: Column, limits, usual| if column.exists() { row.number_in(column, limits) } else { Ok(usual) };
-        let (first_range_km, range_sep_km) = (km(frang, 0.0..=1e4, 180.0)?, km(rsep, 0.1..=1e3, 45.0)?);
+        let (first_range_km, range_sep_km) =
+            (km(frang, 0.0..=1e4, USUAL_FRANG_KM)?, km(rsep, 0.1..=1e3, USUAL_RSEP_KM)?);
         let model = row.parsed(model)?.unwrap_or(self.model);
         let (Some(station), Some(beam), Some(gate)) = (station, beam, gate) else {
             return Ok(Err("the radar, beam or gate is missing".into()));

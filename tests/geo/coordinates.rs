@@ -92,6 +92,7 @@ fn a_folder_of_hardware_tables_overrides_the_built_in_ones() {
     let rows = parse(&printed);
     assert!((rows[0].number("lon") - 20.0).abs() < 1e-9 && rows[0].number("lat") > 18.0, "{printed}");
     assert!(notes.contains("line 3: sas has only 17 beams") && notes.contains("line 4: the hardware table"), "{notes}");
+    assert!(notes.contains("no column `rsep`, so it is taken as 45 km"), "{notes}");
     let refusal = fed("locate -", "radar,time,beam,gate\nsass,2020-01-01,8,20\n").refuses();
     assert!(refusal.contains("line 2, column 1") && refusal.contains("`sas`"), "{refusal}");
 }
