@@ -13,8 +13,28 @@ pub type Guarded = Result<String, (String, Option<String>)>;
 
 /// `names` has the variables that the expression may use, and `functions` what it may call.
 pub fn guard(expression: &str, names: &Value, functions: &[&str]) -> Guarded {
+    if ends_early(expression) {
+        return Err(("`}}` has no `{{` before it".into(), None));
+    }
     let tree = parse_expr(expression).map_err(|error| (error.detail().unwrap_or("bad syntax").to_owned(), None))?;
     Guard { names, functions }.print(&tree)
+}
+
+/// Whether there is a `}}` outside all strings and brackets. minijinja panics on reading past one.
+fn ends_early(expression: &str) -> bool {
+    let (mut depth, mut quote, mut chars) = (0, None, expression.chars().peekable());
+    while let Some(char) = chars.next() {
+        match (quote, char) {
+            (Some(_), '\\') => _ = chars.next(),
+            (Some(open), _) => quote = quote.filter(|_| char != open),
+            (None, '"' | '\'') => quote = Some(char),
+            (None, '}') if depth == 0 && chars.peek() == Some(&'}') => return true,
+            (None, '(' | '[' | '{') => depth += 1,
+            (None, ')' | ']' | '}') => depth -= 1,
+            _ => {}
+        }
+    }
+    false
 }
 
 struct Guard<'a> {
@@ -136,5 +156,17 @@ fn comparison(kind: &CompareOpKind) -> &'static str {
         CompareOpKind::Gte => ">=",
         CompareOpKind::In => "in",
         CompareOpKind::NotIn => "not in",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stray_end_of_expression_is_an_error() {
+        let guarded = |expression| guard(expression, &Value::UNDEFINED, &[]);
+        assert!(guarded("1 }} + 2").is_err_and(|(cause, _)| cause.contains("`}}`")));
+        assert!(guarded("{1: {2: '\\'}}'}}").is_ok());
     }
 }
