@@ -1,5 +1,6 @@
 //! Every step that the store takes is made to fail, and is followed by a power cut.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -8,9 +9,9 @@ use std::sync::{Arc, Mutex};
 
 use australis_formats::Product;
 
+use super::files;
 use super::made_up::{self, NOON, period};
 use super::power_cut::Platter;
-use super::{files, times};
 use crate::disk::{Disk, Step};
 use crate::recovery::recover_on;
 use crate::{RawacfFormat, Recovered, Settings, Store, recover};
@@ -36,6 +37,14 @@ fn run(settings: &Settings, disk: Disk, mut count: impl FnMut(i64)) -> usize {
         troubles += report.trouble.len();
     }
     troubles + store.close().len()
+}
+
+/// Most cases leave the very same bytes, and libhdf5 is slow, so each content is read once.
+fn times(path: &Path) -> Vec<i64> {
+    static READ: Mutex<BTreeMap<(usize, u32), Vec<i64>>> = Mutex::new(BTreeMap::new());
+    let bytes = fs::read(path).unwrap();
+    let mut read = READ.lock().unwrap();
+    read.entry((bytes.len(), crc32fast::hash(&bytes))).or_insert_with(|| super::times(path)).clone()
 }
 
 fn is_final(path: &Path) -> bool {
