@@ -9,7 +9,7 @@ import numpy as np
 DIRECTIONS = 1_000_000
 FREQ_HZ = "12e6"
 BEAMS = ["airy:diameter_m=14.5", "airy:diameter_m=228.6", "gaussian:sigma_rad=0.25", "short_dipole", "uniform"]
-OURS = ["cargo", "run", "--release", "--quiet", "--package", "australis-beams", "--example", "throughput"]
+OURS = ["cargo", "run", "--release", "--quiet", "--package", "australis-beams", "--example", "responses"]
 THEIRS = [".venv-pyuvdata/bin/python", "bench/_pyuvdata.py"]
 LEAST_SPEED_UP = 5
 
