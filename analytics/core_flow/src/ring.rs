@@ -44,6 +44,7 @@ impl Waves {
 }
 
 /// The horizontal part of a vector, turned from a harmonic's gradient into its toroidal flow.
+#[inline]
 pub(crate) fn toroidal(gradient: Vec3) -> Vec3 {
     Vec3::new(0.0, gradient.z, -gradient.y)
 }
@@ -65,6 +66,7 @@ impl Ring {
     }
 
     /// A harmonic's value and its gradient on the unit sphere, as the cosine and sine parts of its order.
+    #[inline]
     pub fn harmonic(&self, Term { degree, order, sine }: Term) -> [Vec3; 2] {
         let in_phase = Vec3::new(self.legendre.value(degree, order), self.legendre.slope(degree, order), 0.0);
         let eastward = Vec3::new(0.0, 0.0, self.legendre.order_over_sin(degree, order));
@@ -90,9 +92,11 @@ impl Ring {
 
     /// The flow of poloidal and toroidal coefficients. Its radial part is 0.
     pub fn flow(&self, poloidal: &[f64], turning: &[f64]) -> Waves {
-        let mut waves = self.sum(poloidal, |_| |part: Vec3| Vec3::new(0.0, part.y, part.z));
-        for (sums, parts) in waves.0.iter_mut().zip(self.sum(turning, |_| toroidal).0) {
-            *sums = [sums[0] + parts[0], sums[1] + parts[1]];
+        let mut waves = Waves::zero(self.max_degree);
+        for (term, (poloidal, turning)) in Term::up_to(self.max_degree).zip(poloidal.iter().zip(turning)) {
+            for (sum, part) in waves.0[term.order].iter_mut().zip(self.harmonic(term)) {
+                *sum = *sum + Vec3 { x: 0.0, ..part } * *poloidal + toroidal(part) * *turning;
+            }
         }
         waves
     }
