@@ -10,6 +10,10 @@ use australis_protos::{MILLISECOND_NS, Tuning};
 use crate::faults::Faults;
 use crate::{Capture, Damage, Health, Iq16, Notice, Radio, RadioError, RxRing, Waveform, Window};
 
+/// A host that falls this far behind loses the window, as it would a real rack's. The simulator must not be asked for
+/// an older one, whose echoes it has forgotten.
+const MOST_BEHIND_NS: i64 = 3000 * MILLISECOND_NS;
+
 /// Where the samples come from.
 pub trait Source {
     /// Takes note of a burst. The radios in `health.unusable` stay silent.
@@ -82,7 +86,9 @@ impl<S: Source> Radio for Synthetic<S> {
         let Some(next) = self.outstanding.pop_front_if(|next| end_ns(next) <= now_ns) else { return Ok(None) };
 
         let damage = self.faults.damage(next.window.start_ns..end_ns(&next));
-        if let Some(damage) = damage.or(next.late.then_some(Damage::LateBurst)) {
+        let is_stale = self.host_clock.is_some() && now_ns - end_ns(&next) > MOST_BEHIND_NS;
+        if let Some(damage) = damage.or(next.late.then_some(Damage::LateBurst)).or(is_stale.then_some(Damage::Overflow))
+        {
             return Ok(Some(Err(damage).into()));
         }
         let index = self.ring.claimed();
@@ -93,5 +99,28 @@ impl<S: Source> Radio for Synthetic<S> {
 
     fn health(&mut self, virtual_ns: i64) -> Health {
         self.faults.health(self.host_clock.map_or(virtual_ns, |now_ns| now_ns()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use australis_protos::SECOND_NS;
+    use australis_ring::Segment;
+
+    use super::*;
+    use crate::scene::Scene;
+    use crate::testing::TUNING;
+
+    #[test]
+    fn a_window_that_the_host_reaches_too_late_is_lost() {
+        let segment = Segment::create::<Iq16>("test", 20, 4096).unwrap();
+        let simulator = crate::Simulator::new(&australis_site::Site::demo(), &Scene::default(), 0);
+        let ring = RxRing::open(&segment.path()).unwrap();
+        let mut radio = Synthetic::new(simulator, ring, Some(|| 20 * SECOND_NS), Faults::default());
+        radio.tune(0, TUNING).unwrap();
+        for (start_s, expected) in [(1, Err(Damage::Overflow)), (19, Ok(0))] {
+            radio.listen(Window { start_ns: start_s * SECOND_NS, samples: 100 }).unwrap();
+            assert_eq!(radio.collect().unwrap().unwrap().ring_index, expected);
+        }
     }
 }

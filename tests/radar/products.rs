@@ -3,7 +3,7 @@
 use australis_testkit::{Finish, Radar, australis, python, radar, reference, root};
 use serde_json::Value;
 
-use crate::data::{records, totals};
+use crate::data::{records, target, totals};
 
 /// When the second averaging period of a mode ends, at the latest.
 fn two_periods_s(mode: &str) -> f64 {
@@ -22,7 +22,8 @@ fn run_modes(half: usize) {
     let mut python = python!();
     let run = |mode: &str| -> Radar {
         let radar = radar!();
-        let (output, log) = radar.fast(&format!("{mode} --duration {}", two_periods_s(mode)));
+        radar.write("scene.toml", target(0.0, 300.0));
+        let (output, log) = radar.fast(&format!("{mode} --scene scene.toml --duration {}", two_periods_s(mode)));
         let [_, dropped, written] = totals(&output);
         assert!(dropped == 0 && written >= 2 && !log.contains("alarm"), "{mode}: {output}{log}");
         radar
