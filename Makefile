@@ -1,7 +1,7 @@
 # `make demo` and `make test` do their own set-up on a fresh Debian machine.
 export PATH := $(HOME)/.cargo/bin:$(PATH)
 
-.PHONY: demo build test lint bench realtime day soak deb tools test-tools bench-tools
+.PHONY: demo build test lint bench realtime day soak deb tools test-tools test-programs bench-tools
 
 demo: build
 	target/release/australis run normalscan --duration 62
@@ -9,8 +9,13 @@ demo: build
 build: tools
 	cargo build --release --locked
 
-test: test-tools
+# Installing waits on the network, so the tests compile meanwhile.
+test: tools
+	$(MAKE) -j2 test-tools test-programs
 	cargo test --workspace --locked
+
+test-programs: tools
+	cargo test --workspace --locked --no-run
 
 lint: test-tools
 	cargo fmt --all --check

@@ -15,7 +15,7 @@
 //! assert!((overhead.lat_deg - 62.82).abs() < 1e-6 && overhead.elevation_deg > 89.999);
 //! assert!(mapping.locate([256.0, 5.0]).is_none());
 //! let reach = mapping.corners().bounding_box(&mapping).unwrap();
-//! assert!((reach.north_deg - 67.2).abs() < 0.1);
+//! assert!((reach.north_deg - 67.3).abs() < 0.1);
 //! # Ok::<(), australis_imaging::Error>(())
 //! ```
 

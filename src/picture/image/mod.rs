@@ -21,7 +21,7 @@ pub enum Command {
     /// Print an image on a grid of latitude and longitude
     Resample(resample::Args),
     /// Draw an image on a map
-    Plot(plot::Args),
+    Plot(Box<plot::Args>),
     /// Table: x_px, y_px -> lat_deg, lon_deg, elevation_deg
     Pixels(pixels::Args),
     /// Table: inflation_km, cam_x_km.., dir_x.. and optionally model -> x_km, y_km, z_km, where the ray meets the shell
