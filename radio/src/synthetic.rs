@@ -10,14 +10,16 @@ use australis_protos::{MILLISECOND_NS, Tuning};
 use crate::faults::Faults;
 use crate::{Capture, Damage, Health, Iq16, Notice, Radio, RadioError, RxRing, Waveform, Window};
 
-/// A host that falls this far behind loses the window, as it would a real rack's. The simulator must not be asked for
-/// an older one, whose echoes it has forgotten.
+/// A host that falls this far behind loses the window, as it would a real rack's.
 const MOST_BEHIND_NS: i64 = 3000 * MILLISECOND_NS;
 
 /// Where the samples come from.
 pub trait Source {
     /// Takes note of a burst. The radios in `health.unusable` stay silent.
     fn transmit(&mut self, start_ns: i64, waveform: &Arc<Waveform>, tuning: &Tuning, health: &Health);
+
+    /// Lets go of what only a lost window, or one before it, would have held.
+    fn skip(&mut self, _window: Window) {}
 
     /// Fills a window of every channel. A window that wraps round the ring has two parts.
     fn receive(
@@ -89,6 +91,7 @@ impl<S: Source> Radio for Synthetic<S> {
         let is_stale = self.host_clock.is_some() && now_ns - end_ns(&next) > MOST_BEHIND_NS;
         if let Some(damage) = damage.or(next.late.then_some(Damage::LateBurst)).or(is_stale.then_some(Damage::Overflow))
         {
+            self.source.skip(next.window);
             return Ok(Some(Err(damage).into()));
         }
         let index = self.ring.claimed();

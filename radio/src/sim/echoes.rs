@@ -89,8 +89,6 @@ impl Echoes {
             return;
         }
         self.bands.retain(|band| start_ns - band.at_ns < FORGET_AFTER_NS);
-        // Damaged windows are never made, so their echoes are cleared away here.
-        self.forget_before(start_ns - FORGET_AFTER_NS);
         for radiated in self.radiate(rack, waveform, tuning, health) {
             let reflections = self.reflections(radiated.freq_hz, start_ns);
             self.in_flight.push(InFlight { start_ns, radiated, reflections });
@@ -142,7 +140,7 @@ impl Echoes {
         band.reflections.clone()
     }
 
-    fn forget_before(&mut self, time_ns: i64) {
+    pub fn forget_before(&mut self, time_ns: i64) {
         let heard_until_ns = |burst: &InFlight| burst.start_ns + burst.radiated.len_ns() + self.longest_delay_ns;
         self.in_flight.retain(|burst| heard_until_ns(burst) > time_ns);
     }

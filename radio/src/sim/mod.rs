@@ -114,6 +114,10 @@ impl Source for Simulator {
         self.echoes.transmit(&self.rack, start_ns, waveform, tuning, health);
     }
 
+    fn skip(&mut self, window: Window) {
+        self.echoes.forget_before(window.start_ns);
+    }
+
     fn receive(
         &mut self,
         window: Window,
