@@ -78,6 +78,8 @@ pub trait Stage: Sized {
 }
 
 pub fn run<S: Stage>(name: StageName) -> ExitCode {
+    // Started as /proc/self/exe, the process would show in `top` and `pgrep` as `exe`.
+    let _ = rustix::thread::set_name(c"australis");
     let connected = || -> Result<_, Stop> {
         let launch = read_launch()?;
         let terminated = follow_supervisor(name, &launch)?;
