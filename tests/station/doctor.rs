@@ -20,7 +20,9 @@ fn every_check_is_listed_with_its_fix_and_a_failure_sets_the_exit_code() {
         assert_eq!(finding(check)["fix"].is_string(), needs_fix, "{json}");
     }
     assert_eq!([&finding("disk")["verdict"], &finding("UHD")["found"]], ["fail", "test library"]);
-    assert_eq!(finding("radio 0")["found"], "radio-0: has the time; m0 at -65 dBFS");
+    // The test library's noise is at -65.47 dBFS, so a sample of it rounds either way.
+    let roundings = [-65, -66].map(|level_db| Value::from(format!("radio-0: has the time; m0 at {level_db} dBFS")));
+    assert!(roundings.contains(&finding("radio 0")["found"]), "{json}");
     assert!(rack.logged("tx_stream").is_empty());
 }
 
