@@ -20,6 +20,9 @@ test-programs: tools
 lint: test-tools
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	cp Cargo.lock fuzz/
+	cargo fmt --manifest-path fuzz/Cargo.toml --check
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --config profile.dev.opt-level=0 -- -D warnings
 	monitor/lint
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
