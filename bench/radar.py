@@ -6,7 +6,7 @@ import time
 
 from _radar import STAGES, in_real_time, radar
 
-FAST_S = 120
+FAST_S = 60
 
 
 def fast() -> None:
@@ -60,6 +60,6 @@ def switching() -> None:
 if __name__ == "__main__":
     fast()
     for name in ("normalscan", "full_fov_3freq", "full_fov_15km"):
-        in_real_time(name, 60)
+        in_real_time(name, 45)
     recovery()
     switching()
