@@ -24,6 +24,8 @@ const UNDER_WAY: usize = 3;
 /// On the virtual clock, the time that a search takes to be answered.
 const SEARCH_ANSWER_NS: i64 = 50 * MILLISECOND_NS;
 const SEARCH_PATIENCE_NS: i64 = SECOND_NS;
+/// A refused experiment is tried again this often, since another program may have been using the GPU's memory.
+const RETRY_REFUSED_NS: i64 = 60 * SECOND_NS;
 
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -199,6 +201,18 @@ impl Controller {
         }
     }
 
+    /// Takes an experiment off the air for a while, because its echoes would be thrown away. Another may come on at once.
+    pub fn refuse(&mut self, run: &Run) {
+        if let Some(running) = self.running.as_mut().filter(|running| running.run == *run) {
+            running.retry_ns = Some(self.free_ns + RETRY_REFUSED_NS);
+            self.interrupt();
+        }
+    }
+
+    pub fn is_refused(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.retry_ns.is_some())
+    }
+
     /// Cuts the period short. The timetable goes on, and the next [`Self::advance`] takes it up where it then is.
     pub fn interrupt(&mut self) {
         if let Some(open) = &mut self.open {
@@ -268,7 +282,8 @@ impl Controller {
         }
         self.follow_booking(ready_ns)?;
 
-        let slot_ns = self.running.as_ref().map_or(Some(i64::MAX), Running::next_slot_ns);
+        let slot_ns =
+            self.running.as_ref().map_or(Some(i64::MAX), |running| running.next_slot_ns().max(running.retry_ns));
         let start_ns = slot_ns.map_or(ready_ns, |slot_ns| slot_ns.max(ready_ns));
         let changes =
             self.programme.bookings.iter().map(|booking| booking.from_ns).filter(|&from_ns| from_ns > ready_ns);
@@ -283,6 +298,7 @@ impl Controller {
 
         let id = self.take_id();
         let Some(running) = &mut self.running else { return Ok(false) };
+        running.retry_ns = None;
         let turn = running.take_turn();
         let period = running.plan.period(&turn);
         if self.tuned.is_some() {

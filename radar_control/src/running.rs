@@ -13,6 +13,8 @@ pub struct Running {
     pub plan: Plan,
     pub since_ns: i64,
     pub searches: Searches,
+    /// No period begins before this, because the last was refused.
+    pub retry_ns: Option<i64>,
     cursor: Cursor,
     /// The minute from which the cursor counts its slots.
     minute_ns: i64,
@@ -29,6 +31,7 @@ impl Running {
             minute_ns: ready_ns - into_minute_ns,
             since_ns: ready_ns,
             searches: Searches::default(),
+            retry_ns: None,
             sequences_sent: vec![0; plan.slices.len()],
             run,
             plan,

@@ -206,6 +206,25 @@ fn a_booking_takes_over_at_the_next_period_or_at_its_own_time_if_the_air_is_idle
 }
 
 #[test]
+fn a_refused_experiment_is_tried_once_a_minute_and_gives_way_to_the_next() {
+    let refused = mode("normalscan");
+    let mut desk = Desk::new(&[(0, refused.clone()), (150_000 * MS, mode("twofsound"))], -1000 * MS, 200_000 * MS);
+    let mut answered = 0;
+    for now_ms in (-1000..160_000).step_by(10) {
+        desk.advance(real(now_ms * MS));
+        if desk.periods.get(answered).is_some_and(|period| !period.sequences.is_empty()) {
+            desk.controller.refuse(&refused);
+            assert_eq!(desk.controller.is_refused(), now_ms < 149_000);
+            answered += 1;
+        }
+    }
+    let starts_s: Vec<_> = desk.starts_ms().iter().map(|start_ms| start_ms / 10_000 * 10).collect();
+    assert_eq!(starts_s[..4], [0, 60, 120, 150]);
+    assert_eq!(desk.counts()[..3], [1; 3]);
+    assert!(desk.counts()[4] > 30, "{:?}", desk.counts());
+}
+
+#[test]
 fn the_virtual_clock_waits_for_acknowledgements_until_a_stage_rejoins() {
     let mut controller = Desk::new(&[(0, mode("normalscan"))], 0, 60_000 * MS).controller;
     let mut kinds = |rejoin: bool| {

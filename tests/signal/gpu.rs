@@ -142,3 +142,16 @@ fn an_experiment_too_large_for_the_card_is_refused_or_left_to_the_cpu() {
         radar.stop();
     }
 }
+
+#[test]
+fn a_radar_holds_while_its_experiment_is_refused() {
+    let Some(gpu) = TestGpu::get() else { return };
+    let mut radar = radar!();
+    radar.write("brief.toml", BRIEF);
+    let mut command = radar.command("run brief.toml --dsp cuda --products rawacf");
+    gpu.serve(&mut command, "memory_mb=18");
+    radar.start_command(command);
+    let status = radar.until("it holds", |status| status["reason"] == "the experiment cannot be processed");
+    assert_eq!(status["state"], "holding");
+    radar.stop();
+}

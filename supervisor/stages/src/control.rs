@@ -120,6 +120,7 @@ impl Stage for Control {
         match message {
             Body::Programme(programme) => self.controller.follow(programme),
             Body::Spectra(spectra) => self.controller.hear(spectra),
+            Body::Refusal(refusal) => self.controller.refuse(&refusal.run.unwrap_or_default()),
             Body::Acknowledgement(done) => self.controller.acknowledge(done.sequence_id),
             // One that waited for this process to start may not cover the last sequences of the one before.
             Body::RadioState(state) if state.monotonic_ns > self.started_ns => {
@@ -175,7 +176,8 @@ impl Stage for Control {
             since: format!("{:.0}", timestamp(since_ns)),
         });
         let idle = current.is_none() && !self.is_held() && self.controller.programme_id() != 0;
-        let holding = idle.then(|| "nothing is scheduled".to_owned());
+        let refused = self.controller.is_refused().then_some("the experiment cannot be processed");
+        let holding = idle.then_some("nothing is scheduled").or(refused).map(str::to_owned);
         let since_ns = self.controller.experiment().map_or(0, |(.., since_ns)| since_ns);
         Some(Report::Control(ControlReport { now_ns: self.now_ns(), current, holding, since_ns }))
     }

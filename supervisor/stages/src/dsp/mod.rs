@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use australis_dsp::{Backend, Choice, Input, Iq16, Samples, SliceOutput, Timings, Window};
 use australis_ipc::{Exchange, Outbox};
-use australis_protos::{Alarms, Body, DspStatus, PeriodOpen, Report, Results, Search, Sequence, Spectra, seconds};
+use australis_protos::{
+    Alarms, Body, DspStatus, PeriodOpen, Refusal, Report, Results, Search, Sequence, Spectra, seconds,
+};
 use australis_ring::{Reader, Writer};
 use num_complex::Complex32;
 
@@ -225,6 +227,9 @@ impl Stage for Dsp {
                 let refused = opened.as_ref().err().map(|cause| format!("the experiment cannot be processed: {cause}"));
                 self.alarms.set("plan_refused", "", refused);
                 self.opened = opened.ok();
+                if self.opened.is_none() {
+                    self.control.send(Body::Refusal(Refusal { run: open.run.clone() }));
+                }
             }
             Body::PeriodClose(_) => {}
             Body::End(_) => self.ended = true,
