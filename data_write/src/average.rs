@@ -1,6 +1,7 @@
 //! Averages lag products over the sequences of a period.
 
 use australis_formats::{Averaging, FileFields};
+use australis_numerics::median;
 use num_complex::{Complex32, Complex64};
 
 /// One array of lag products, `[beam][gate][lag]`, on its way to an average.
@@ -43,7 +44,7 @@ impl Average {
                 let mut middle = |index: usize, part: fn(&Complex32) -> f32| {
                     column.clear();
                     column.extend(self.kept[index..].iter().step_by(products).map(part));
-                    median(&mut column)
+                    median(&mut column) as f32
                 };
                 (0..products).map(|index| Complex32::new(middle(index, |z| z.re), middle(index, |z| z.im))).collect()
             }
@@ -51,12 +52,6 @@ impl Average {
         use_alternate_lag0(&mut averaged, file);
         averaged
     }
-}
-
-fn median(values: &mut [f32]) -> f32 {
-    let count = values.len();
-    let (lower, &mut middle, _) = values.select_nth_unstable_by(count / 2, f32::total_cmp);
-    if count % 2 == 1 { middle } else { middle.midpoint(lower.iter().copied().fold(f32::MIN, f32::max)) }
 }
 
 /// The second pulse spoils lag 0 at far gates, so there the last pulse's lag 0 stands in.

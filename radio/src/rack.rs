@@ -1,8 +1,7 @@
 //! A site's antennas as a wave meets them: where each stands, and what delays its signal.
 
+use australis_numerics::LIGHT_MPS;
 use australis_site::{Array, Channel, Site};
-
-pub const LIGHT_MPS: f64 = 299_792_458.0;
 
 /// The unit vector along the array, along the boresight and up.
 pub fn direction(azimuth_deg: f64, elevation_deg: f64) -> [f64; 3] {

@@ -25,13 +25,12 @@ mod tabulated;
 
 pub use analytic::{Analytic, Parameters};
 pub use aperture::{Aperture, Element, ElementAxis};
+use australis_numerics::LIGHT_MPS;
 pub use beam::{Beam, Quantity, Response, Responses};
 pub use cut::{Cut, Lobe, Lobes};
 pub use design::{Coverage, Sector, WideBeam};
 pub use num_complex::Complex64;
 pub use tabulated::{Axis, FrequencyInterpolation, Grid, Interpolation, SkyInterpolation, Tabulated};
-
-const LIGHT_MPS: f64 = 299_792_458.0;
 
 /// Input that is bad or ill-posed, with the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

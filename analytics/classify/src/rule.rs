@@ -1,5 +1,7 @@
 //! The rules that flag a whole cluster as ground or ionospheric scatter.
 
+use australis_numerics::median;
+
 use crate::Echo;
 
 /// Ribeiro's rule calls an echo fast above this speed.
@@ -24,8 +26,9 @@ pub enum Rule {
 impl Rule {
     /// Whether these echoes, taken as one cluster, are ground scatter. No echoes are not.
     pub fn is_ground<'a>(self, cluster: impl Iterator<Item = &'a Echo> + Clone) -> bool {
-        let speed = || median(cluster.clone().map(|echo| echo.velocity_mps.abs()).collect());
-        let width = || median(cluster.clone().map(|echo| echo.width_mps.abs()).collect());
+        let middle = |of: fn(&Echo) -> f64| median(&mut cluster.clone().map(of).collect::<Vec<_>>());
+        let speed = || middle(|echo| echo.velocity_mps.abs());
+        let width = || middle(|echo| echo.width_mps.abs());
         match self {
             Self::BlanchardPaper => {
                 let width = width();
@@ -46,13 +49,4 @@ fn ribeiro<'a>(cluster: impl Iterator<Item = &'a Echo> + Clone) -> bool {
     let slow = cluster.clone().filter(|echo| echo.velocity_mps.abs() <= FAST_MPS).count();
     let fast = cluster.count() - slow;
     fast as f64 / slow as f64 <= limit
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    let count = values.len();
-    if count == 0 {
-        return f64::NAN;
-    }
-    let (below, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    if count % 2 == 1 { middle } else { (below.iter().copied().fold(f64::MIN, f64::max) + middle) / 2.0 }
 }

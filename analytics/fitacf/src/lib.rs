@@ -27,10 +27,10 @@ mod tests;
 pub use australis_dmap as dmap;
 use australis_dmap::{Fitacf, Parameters, Rawacf};
 pub use australis_hardware::{Hardware, Tables};
+use australis_numerics::LIGHT_MPS;
 use gate::Fitter;
 pub use lags::blanked_lags;
 
-const LIGHT_MPS: f64 = 299_792_458.0;
 /// What `pwr0` says of a gate that is no stronger than the noise.
 const FLOOR_DB: f32 = -50.0;
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use australis_dsp::{Gates, Lag};
 use australis_formats::{Acfs, Data, FileFields, Problem, Record};
+use australis_numerics::LIGHT_MPS;
 use australis_site::{Antenna, Site};
 use num_complex::Complex32;
 
 use crate::average::Average;
 
-const LIGHT_MPS: f64 = 299_792_458.0;
 /// Borealis v0.5 kept this many samples after the last pulse's last gate.
 const SPARE_SAMPLES: usize = 3;
 /// The most samples or lag products that one record may come to: 2 GiB.

@@ -15,6 +15,7 @@ mod weights;
 
 use serde::{Deserialize, Serialize};
 
+pub use australis_numerics::LIGHT_MPS;
 pub use code::PhaseCode;
 pub use cursor::{Cursor, Slot, Turn};
 pub use rate::Rate;
@@ -23,9 +24,6 @@ pub use scan::{CombinedPulse, Period, Scan, Sequence, SlicePulse};
 pub use search::{Choice, SearchSequence, SearchedSlice};
 pub use slice::{Averaging, Beams, Carrier, Interfacing, Length, Search, Slice};
 pub use weights::{Antenna, Pattern, RxWeights, Shape};
-
-/// The speed of light in metres a second.
-pub const LIGHT_MPS: f64 = 299_792_458.0;
 
 /// An experiment that has passed every check against one site.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
+use australis_numerics::LIGHT_MPS;
 use australis_protos::{nanoseconds, seconds};
 use num_complex::Complex32;
 
 use super::levels::Levels;
 use super::noise::gaussian;
 use super::voice::{NODE_NS, phasor};
-use crate::rack::{LIGHT_MPS, Rack, direction};
+use crate::rack::{Rack, direction};
 use crate::scene::Target;
 
 /// 15.3 km, which fills the shortest gates evenly.

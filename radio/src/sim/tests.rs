@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use australis_dsp::Scheme;
+use australis_numerics::LIGHT_MPS;
 use australis_protos::MICROSECOND_NS as US;
 use num_complex::Complex64;
 
 use super::*;
-use crate::rack::LIGHT_MPS;
 use crate::scene::Target;
 use crate::testing::{TUNING, pulse};
 

@@ -6,6 +6,7 @@ use australis_dmap::{Echo, Fitacf, Rawacf};
 use australis_fitacf::{blanked_lags, fit};
 use australis_geodesy::wrap_lon_deg;
 use australis_hardware::Tables;
+use australis_numerics::LIGHT_MPS;
 use jiff::Timestamp;
 
 use super::Source;
@@ -13,7 +14,6 @@ use super::range_time::WIDTH;
 use super::selection::{clock, hardware, keep_one, radar_name, settings, span, time};
 use crate::{Axis, Chart, Colour, Error, Figure, Key, Pen};
 
-const LIGHT_KM_S: f64 = 299_792.458;
 /// A record further than this from the time asked for does not stand for it.
 const NEAR_S: u64 = 180;
 const FIT: Pen = Pen::new(Colour::INK, 1.0).dashed();
@@ -40,7 +40,7 @@ type Lag = [f64; 3];
 
 /// The ACF that a fitted echo stands for: an exponential decay, turning at the Doppler frequency.
 fn model(fitted: &Fitacf, echo: &Echo, velocity_sign: f64, last_ms: f64) -> Vec<Lag> {
-    let wavelength_m = LIGHT_KM_S / f64::from(fitted.parameters.tfreq);
+    let wavelength_m = LIGHT_MPS / (1e3 * f64::from(fitted.parameters.tfreq));
     let power = f64::from(fitted.noise_sky) * 10f64.powf(f64::from(echo.p_l) / 10.0);
     let at = |lag_ms: f64| {
         let per_mps = TAU * 1e-3 * lag_ms / wavelength_m;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use australis_data_write::{Accumulator, Settings};
 use australis_dsp::Iq16;
 use australis_formats::{FileFields, Record};
+use australis_numerics::median;
 use australis_protos::{AntennaNoise, SECOND_NS, Sequence, seconds};
 use australis_ring::Reader;
 use australis_site::Site;
 use num_complex::Complex32;
 
 use super::fields::fields;
-use super::summary::median;
 use crate::dsp::ARRAYS;
 use crate::period::Opened;
 
@@ -168,8 +168,8 @@ impl SliceGather {
     fn noise(&self) -> Vec<AntennaNoise> {
         let samples = self.antennas_iq.len().checked_div(self.channels.len()).unwrap_or(0);
         let level = |(row, antenna): (&[Complex32], u32)| {
-            let power =
-                f64::from(median(row.iter().map(Complex32::norm_sqr))) / self.file.data_normalization_factor.powi(2);
+            let power = median(&mut row.iter().map(Complex32::norm_sqr).collect::<Vec<_>>())
+                / self.file.data_normalization_factor.powi(2);
             AntennaNoise { antenna, level_dbfs: (10.0 * power.max(1e-20).log10()) as f32 }
         };
         self.antennas_iq.chunks_exact(samples.max(1)).zip(self.file.rx_antennas()).map(level).collect()

@@ -10,12 +10,6 @@ fn noise_quantile(sequences: usize, sigmas: f32) -> f32 {
     (1.0 - variance + sigmas * variance.sqrt()).powi(3)
 }
 
-pub fn median(values: impl Iterator<Item = f32>) -> f32 {
-    let mut values: Vec<f32> = values.collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f32::total_cmp).1 }
-}
-
 /// `records` has one for each slice of the period.
 pub fn line(records: &[&Record], sequences: u32, dropped: u32) -> Option<String> {
     let first = records.first()?;
