@@ -90,7 +90,8 @@ impl<S: Simd> Direct<S> {
         let batches = self.table.chunks(self.batch_len() * self.vectors);
         for (taps, output) in batches.zip(output.chunks_mut(self.batch_len() * len)) {
             let kernel = match taps.len() / self.vectors {
-                _ if !self.folded => dot::abreast::<S, X>,
+                _ if !self.folded && self.taps.len() <= self.stride => dot::abreast::<S, X, true>,
+                _ if !self.folded => dot::abreast::<S, X, false>,
                 1 => dot::folded::<S, X, 1>,
                 2 => dot::folded::<S, X, 2>,
                 3 => dot::folded::<S, X, 3>,

@@ -1,7 +1,7 @@
 //! The inner loops of the direct filter, which with about one tap for each input sample are bound by memory.
 //!
-//! Both loops read in an order that the processor's own prefetcher cannot follow. So as they work they ask for the
-//! samples that come later, in order and at an even pace, which keeps memory busy all the time.
+//! Where a loop reads in an order that the processor's own prefetcher cannot follow, it asks as it works for the samples
+//! that come later, in order and at an even pace, which keeps memory busy all the time.
 
 use num_complex::Complex32;
 
@@ -44,10 +44,12 @@ impl<X: Source> Spans<'_, X> {
     }
 }
 
-/// One frequency with any taps. Each vector of taps is loaded once and applied to [`ABREAST`] neighbouring outputs.
+/// One frequency with any taps. Each vector of taps is loaded once and applied to [`ABREAST`] outputs.
 ///
-/// `spare` has room for a span of each.
-pub fn abreast<S: Simd, X: Source>(
+/// Those are neighbours, which share samples if their spans overlap, or else `FAR` apart in equal parts of the row. Each
+/// part is then read straight through, and several such streams draw more from memory than one can. `spare` has room
+/// for a span of each.
+pub fn abreast<S: Simd, X: Source, const FAR: bool>(
     simd: S,
     taps: &[Pair<S>],
     spans: Spans<X>,
@@ -59,17 +61,20 @@ pub fn abreast<S: Simd, X: Source>(
         || {
             let Spans { row, start, stride, reach } = spans;
             let fetches = (ABREAST * S::LANES * size_of::<X>()).div_ceil(CACHE_LINE);
-            for (first, output) in (0..).step_by(ABREAST).zip(output.chunks_mut(ABREAST)) {
+            let groups = output.len().div_ceil(ABREAST);
+            for group in 0..groups {
+                let (first, gap) = if FAR { (group, groups) } else { (group * ABREAST, 1) };
+                // A short group is made up with the last output.
+                let indices: [_; ABREAST] = std::array::from_fn(|place| (first + place * gap).min(output.len() - 1));
                 let mut samples = [&[][..]; ABREAST];
                 for (place, spare) in spare.chunks_exact_mut(reach).take(ABREAST).enumerate() {
-                    // A short group is made up with its last output.
-                    samples[place] = row.span(start + (first + place.min(output.len() - 1)) * stride, reach, spare);
+                    samples[place] = row.span(start + indices[place] * stride, reach, spare);
                 }
                 let (mut ahead, step) = spans.ahead(first, ABREAST, taps.len() * fetches);
                 let mut sums = [simd.zero(); ABREAST];
                 let [a, b, c, d] = samples.map(|span| span.chunks_exact(S::LANES));
                 for ((((&tap, a), b), c), d) in taps.iter().zip(a).zip(b).zip(c).zip(d) {
-                    for _ in 0..fetches {
+                    for _ in 0..if FAR { 0 } else { fetches } {
                         insist(ahead, 3);
                         ahead = ahead.wrapping_add(step);
                     }
@@ -77,11 +82,9 @@ pub fn abreast<S: Simd, X: Source>(
                         *sum = simd.mul_add_complex(X::load::<S, false>(simd, samples), tap, *sum);
                     }
                 }
-                let mut totals = [Complex32::ZERO; ABREAST];
-                for (total, sum) in totals.iter_mut().zip(sums) {
-                    *total = simd.total(sum);
+                for (index, sum) in indices.into_iter().zip(sums) {
+                    output[index] = simd.total(sum);
                 }
-                output.iter_mut().zip(totals).for_each(|(value, total)| *value = total);
             }
         },
     );
