@@ -164,11 +164,14 @@ impl<C: Calculation> Kernel for Blocks<'_, C> {
 pub fn solve<C: Calculation>(calculation: &C, questions: &[Question]) -> Vec<Answer> {
     let mut answers = vec![Err(Undefined::TooDeep); questions.len()];
     let mut groups = [const { Vec::new() }; 2 * SPANS];
-    for (index, question) in questions.iter().enumerate() {
+    // In a pass of its own, because a push waits long for the choice of its group.
+    let is_easy = |question: &Question| question.as_ref().is_ok_and(|query| calculation.is_easy(query));
+    let easy: Vec<_> = questions.iter().map(is_easy).collect();
+    for (index, (question, easy)) in questions.iter().zip(easy).enumerate() {
         match question {
             Err(cause) => answers[index] = Err(*cause),
             Ok(query) if query.alt_km < C::MIN_ALT_KM => {}
-            Ok(query) => groups[2 * query.epoch.span + usize::from(calculation.is_easy(query))].push((index, query)),
+            Ok(query) => groups[2 * query.epoch.span + usize::from(easy)].push((index, query)),
         }
     }
     dispatch(Blocks { calculation, groups: &groups, answers: &mut answers });

@@ -19,10 +19,14 @@ const DEGREE: usize = 10;
 const TERMS: usize = (DEGREE + 1) * (DEGREE + 1);
 const POWERS: usize = 5;
 const MAX_HEIGHT_KM: f64 = 2000.0;
-/// The fit's equator stays within this latitude at every epoch and height.
-const EQUATORIAL_BELT_DEG: f64 = 20.0;
+/// For equal sectors of longitude from 0° east, the latitudes between which the geographic equator and the fit's own stay
+/// at every epoch and height. They come from a scan of the fit in steps of 0.1°, widened by 0.5° or more.
+const BELT_SOUTH_DEG: [i8; SECTORS] = [-1, -1, -1, -1, -1, -1, -1, -1, -2, -4, -8, -12, -16, -16, -15, -8];
+const BELT_NORTH_DEG: [i8; SECTORS] = [13, 12, 11, 10, 10, 10, 10, 9, 5, 2, 1, 1, 1, 5, 12, 13];
+const SECTORS: usize = 16;
 
-/// For each of x, y and z and each basis function, the coefficients of the powers of height.
+/// For each of x, y and z and each basis function, the coefficients of the powers of height. The functions go by falling
+/// power of z, and within each by rising order, cosine first.
 type Series = [[[f64; POWERS]; TERMS]; 3];
 
 #[derive(Clone, Copy)]
@@ -40,7 +44,7 @@ fn published(epoch: usize, direction: Direction, power: usize, component: usize,
 
 fn rewritten(epoch: usize, direction: Direction) -> Box<Series> {
     let mut series = Box::new([[[0.0; POWERS]; TERMS]; 3]);
-    let (mut start, mut sectoral) = (0, 1.0);
+    let mut sectoral = 1.0;
     for order in 0..=DEGREE {
         sectoral *= if order > 0 { order_recurrence(order) } else { 1.0 };
         let (sine_parts, sign) = (if order > 0 { 2 } else { 1 }, if order % 2 == 0 { 1.0 } else { -1.0 });
@@ -48,8 +52,9 @@ fn rewritten(epoch: usize, direction: Direction) -> Box<Series> {
             // The Schmidt function over sin^order, as a polynomial in z.
             let (mut before, mut polynomial) = ([0.0; DEGREE + 1], [0.0; DEGREE + 1]);
             polynomial[0] = sectoral;
+            let wave = (2 * order + sine).saturating_sub(1);
             for degree in order..=DEGREE {
-                let norm = ((2 * degree + 1) as f64 / (4.0 * PI * f64::from(sine_parts))).sqrt();
+                let norm = ((2 * degree + 1) as f64 / (4.0 * PI * sine_parts as f64)).sqrt();
                 let middle = degree * (degree + 1);
                 let (harmonic, factor) =
                     if sine == 1 { (middle - order, -norm) } else { (middle + order, sign * norm) };
@@ -57,14 +62,13 @@ fn rewritten(epoch: usize, direction: Direction) -> Box<Series> {
                 {
                     let coefficient = factor * published(epoch, direction, power, component, harmonic);
                     for k in 0..=degree - order {
-                        series[component][start + k][power] += coefficient * polynomial[k];
+                        series[component][(DEGREE - k).pow(2) + wave][power] += coefficient * polynomial[k];
                     }
                 }
                 let (a, b) = degree_recurrence(degree + 1, order);
                 let next = std::array::from_fn(|k| if k > 0 { a * polynomial[k - 1] } else { 0.0 } - b * before[k]);
                 (before, polynomial) = (polynomial, next);
             }
-            start += DEGREE + 1 - order;
         }
     }
     series
@@ -108,46 +112,33 @@ pub struct Fit<'a> {
     pub ceiling: Ceiling,
 }
 
-/// Adds one wave times its polynomial in z to the sum for each power of height. Returns the rest of the coefficients.
-#[inline(always)]
-fn add_wave<'a, L: Lanes, const LENGTH: usize>(
-    coefficients: &'a [[f64; POWERS]],
-    wave: L,
-    z: L,
-    sums: &mut [L; POWERS],
-) -> &'a [[f64; POWERS]] {
-    let (own, rest) = coefficients.split_first_chunk::<LENGTH>().expect("the series has every term");
-    let mut values = [z; POWERS];
-    for power in 0..POWERS {
-        values[power] = L::splat(own[LENGTH - 1][power]);
-    }
-    for term in own[..LENGTH - 1].iter().rev() {
-        for power in 0..POWERS {
-            values[power] = values[power].mul_add(z, L::splat(term[power]));
-        }
-    }
-    for power in 0..POWERS {
-        sums[power] = values[power].mul_add(wave, sums[power]);
-    }
-    rest
-}
-
 /// `waves` are the real and imaginary parts of the powers of x + iy, from the first.
+///
+/// This is Horner's rule in z for each power of height, and those few sums are all that must stay in registers.
 #[inline(always)]
 fn component<L: Lanes>(coefficients: &[[f64; POWERS]; TERMS], waves: &[[L; 2]; DEGREE], z: L, height: L) -> L {
-    let mut sums = [L::splat(0.0); POWERS];
-    let mut rest = add_wave::<L, { DEGREE + 1 }>(coefficients, L::splat(1.0), z, &mut sums);
-    // Constant lengths unroll the loops, so each coefficient costs one instruction.
-    macro_rules! add_orders {
-        ($($order:literal)*) => {$(
-            for wave in waves[$order - 1] {
-                rest = add_wave::<L, { DEGREE + 1 - $order }>(rest, wave, z, &mut sums);
+    // Where registers allow, the sines have sums of their own, so that fewer additions wait in line.
+    let (mut sums, apart) = ([[L::splat(0.0); POWERS]; 2], usize::from(L::IN_REGISTERS > 2 * POWERS));
+    for orders in 0..=DEGREE {
+        let (zonal, waved) = (&coefficients[orders * orders], coefficients[orders * orders + 1..].as_chunks::<2>().0);
+        for power in 0..POWERS {
+            sums[0][power] = sums[0][power].mul_add(z, L::splat(zonal[power]));
+            sums[1][power] = sums[1][power] * z;
+        }
+        for ([cos, sin], [of_cos, of_sin]) in waves[..orders].iter().zip(waved) {
+            for power in 0..POWERS {
+                sums[0][power] = cos.mul_add(L::splat(of_cos[power]), sums[0][power]);
             }
-        )*};
+            for power in 0..POWERS {
+                sums[apart][power] = sin.mul_add(L::splat(of_sin[power]), sums[apart][power]);
+            }
+        }
     }
-    add_orders!(1 2 3 4 5 6 7 8 9 10);
-    let [a, b, c, d, e] = sums;
-    e.mul_add(height, d).mul_add(height, c).mul_add(height, b).mul_add(height, a)
+    let mut value = L::splat(0.0);
+    for power in (0..POWERS).rev() {
+        value = value.mul_add(height, if apart == 1 { sums[0][power] + sums[1][power] } else { sums[0][power] });
+    }
+    value
 }
 
 impl Fit<'_> {
@@ -156,8 +147,9 @@ impl Fit<'_> {
     fn sum<L: Lanes>(&self, block: &Block<L>, direction: Direction, [x, y, z]: [L; 3], height_km: L) -> [L; 3] {
         let mut waves = [[x, y]; DEGREE];
         for order in 1..DEGREE {
-            let [cos, sin] = waves[order - 1];
-            waves[order] = [cos * x - sin * y, cos.mul_add(y, sin * x)];
+            // Each is the product of two of half its order, so few wait for one another.
+            let ([a, b], [c, d]) = (waves[order / 2], waves[(order - 1) / 2]);
+            waves[order] = [a * c - b * d, a.mul_add(d, b * c)];
         }
         let ends = match self.blended {
             Some(blended) => &[&*blended.0][..],
@@ -195,7 +187,11 @@ impl Calculation for Forward<'_> {
     /// Only the sign of z is used, and away from the equator that is the latitude's.
     #[inline]
     fn is_easy(&self, query: &Query) -> bool {
-        self.longitude_only || self.fit.ceiling != Ceiling::None && query.lat_deg.abs() >= EQUATORIAL_BELT_DEG
+        // Whole turns make any longitude positive, and the verdict takes no branch that could be guessed wrong.
+        let sector = ((query.lon_deg + 3.6e9) * (SECTORS as f64 / 360.0)) as i64 as usize % SECTORS;
+        let (south_deg, north_deg) = (f64::from(BELT_SOUTH_DEG[sector]), f64::from(BELT_NORTH_DEG[sector]));
+        let outside = (query.lat_deg < south_deg) | (query.lat_deg > north_deg);
+        self.longitude_only | (self.fit.ceiling != Ceiling::None) & outside
     }
 
     #[inline(always)]

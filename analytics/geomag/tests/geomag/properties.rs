@@ -119,9 +119,12 @@ fn coefficients_round_trip_and_follow_the_trace_at_high_latitude() {
 
 #[test]
 fn the_short_cut_outside_the_equatorial_belt_changes_nothing() {
-    let mut points = points(11, 60_000, 1999.0);
+    let mut points = points(11, 400_000, 1999.0);
     for (index, (_, place)) in points.iter_mut().enumerate() {
-        place.lat_deg = if index % 4 == 0 { place.lat_deg } else { 20f64.copysign(place.lat_deg) };
+        // The belt's edges are whole degrees, and a fault would show first just beyond them.
+        let near_deg = (place.lat_deg / 5.0).trunc() + 1e-6f64.copysign(place.lat_deg);
+        place.lat_deg = if index % 4 == 0 { place.lat_deg } else { near_deg };
+        place.lon_deg += 360.0 * (index % 5) as f64 - 720.0;
         place.radius_km = [EARTH_RADIUS_KM - 99.0, EARTH_RADIUS_KM + 1999.0, place.radius_km][index % 3];
     }
     let [short, whole] =

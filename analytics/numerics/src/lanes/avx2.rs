@@ -31,6 +31,8 @@ macro_rules! zip {
 operators!(Avx2, zip, Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
 
 impl Lanes for Avx2 {
+    const IN_REGISTERS: usize = 8;
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         // SAFETY: `Avx2` is used only after `run` has detected the features.

@@ -31,6 +31,8 @@ macro_rules! zip {
 operators!(Avx512, zip, Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
 
 impl Lanes for Avx512 {
+    const IN_REGISTERS: usize = 32;
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         // SAFETY: `Avx512` is used only after `run` has detected the feature.

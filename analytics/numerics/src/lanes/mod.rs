@@ -43,6 +43,9 @@ pub trait Lanes:
     + Mul<f64, Output = Self>
     + Neg<Output = Self>
 {
+    /// How many of these the processor's registers hold.
+    const IN_REGISTERS: usize;
+
     fn splat(value: f64) -> Self;
     fn load(values: &[f64; WIDTH]) -> Self;
     fn to_array(self) -> [f64; WIDTH];

@@ -27,6 +27,8 @@ operators!(
 );
 
 impl Lanes for Portable {
+    const IN_REGISTERS: usize = if cfg!(target_arch = "aarch64") { 8 } else { 4 };
+
     #[inline]
     fn splat(value: f64) -> Self {
         Self([value; WIDTH])

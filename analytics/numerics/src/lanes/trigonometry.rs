@@ -16,16 +16,20 @@ const fn taylor(first: usize) -> [f64; 9] {
     terms
 }
 
-/// The series of arctan(x)/x in x², in degrees, long enough for x up to tan 22.5°.
-const ARCTANGENT: [f64; 20] = {
-    let mut terms = [0.0; 20];
-    let mut k = 0;
-    while k < terms.len() {
-        terms[k] = if k % 2 == 0 { 180.0 } else { -180.0 } / (PI * (2 * k + 1) as f64);
-        k += 1;
-    }
-    terms
-};
+/// The series of arctan(x)/x in x², in degrees, shortened by Chebyshev's economisation for x up to tan 22.5°.
+const ARCTANGENT: [f64; 11] = [
+    180.0 / PI,
+    -19.098593171024653,
+    11.459155901962735,
+    -8.185111299082413,
+    6.366194898457399,
+    -5.208629223935566,
+    4.406016919506953,
+    -3.804550950018076,
+    3.2590343287285775,
+    -2.490740197187504,
+    1.2102574550360172,
+];
 
 #[inline(always)]
 pub fn sin_cos_deg<L: Lanes>(angle: L) -> (L, L) {
