@@ -17,7 +17,7 @@ use crate::station::SiteArg;
     standard table covers the frequency and the antennas, its ripple and gain are the limits unless you give your own.")]
 pub struct Args {
     /// The frequency in kHz, or several with commas between
-    #[arg(long, value_name = "KHZ", required = true, value_delimiter = ',')]
+    #[arg(long, value_name = "KHZ", required = true, value_delimiter = ',', value_parser = khz)]
     freq: Vec<u32>,
     /// The sector in degrees: its width about the boresight, or its edges [default: the site's field of view]
     #[arg(long, value_name = "WIDTH|LEFT:RIGHT", value_parser = sector, allow_hyphen_values = true)]
@@ -50,6 +50,11 @@ fn sector(text: &str) -> Result<Sector, &'static str> {
         Ok(&[left_deg, right_deg]) => Ok(Sector { left_deg, right_deg }),
         _ => Err("give a width such as 60, or two edges such as -10:30"),
     }
+}
+
+fn khz(text: &str) -> Result<u32, &'static str> {
+    let whole = text.trim().parse().ok().filter(|khz| (1000..=1_000_000).contains(khz));
+    whole.ok_or("give a whole number of kHz from 1000 to 1000000, such as 11350")
 }
 
 /// One frequency's result, with the standard table's if there is one.

@@ -1,5 +1,6 @@
 //! `australis beam pattern`: the transmit, receive and two-way patterns of an experiment.
 
+use std::collections::BTreeSet;
 use std::io;
 
 use australis_analytics::beams::{Cut, Lobe};
@@ -84,6 +85,8 @@ pub fn run(args: Args) -> Outcome {
     let note = args.view.describe()
         + &if names.is_empty() { String::new() } else { format!(", without {}", names.join(", ")) };
     if let Some(picture) = picture {
+        let freqs_khz: BTreeSet<_> = steps.iter().map(|(_, step)| step.freq_khz as u64).collect();
+        let note = format!("{note}; {} kHz", freqs_khz.iter().map(u64::to_string).collect::<Vec<_>>().join(", "));
         picture.save(&figure::draw(&title, &note, &panels(&lines, &whole_lines)))?;
     }
     let loss_db = |at: usize| {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use australis_analytics::boundaries::luminosity::{Bin, Binner, Edge, Edges, GridError, Limits, find_edges};
-use australis_analytics::table::Table;
+use australis_analytics::table::{Cell, Table};
 
 use super::TableArg;
 use super::circles::finite;
@@ -11,6 +11,7 @@ use super::place;
 use crate::failure::{Failure, Outcome};
 
 const GRID: [&str; 5] = ["mlat", "mlt", "mean_intensity", "std_intensity", "count"];
+const EDGES: [&str; 6] = ["mlt", "eq_mlat", "eq_uncert", "po_mlat", "po_uncert", "hemisphere"];
 
 /// Find the aurora's edges in an image, one row for each MLT: mlt, eq_mlat, eq_uncert, po_mlat, po_uncert, hemisphere
 ///
@@ -54,16 +55,24 @@ impl Args {
             good_uncertainty_deg: Limits::default().good_uncertainty_deg.min(self.max_uncertainty),
             max_uncertainty_deg: self.max_uncertainty,
         };
-        let row = |Edges { hemisphere, mlt_h, equatorward, poleward }| {
+        let row = |Edges { hemisphere, mlt_h, equatorward, poleward, .. }| {
             let parts = |edge: Option<Edge>| edge.map_or([f64::NAN; 2], |edge| [edge.lat_deg, edge.uncertainty_deg]);
             let [[eq_mlat, eq_uncert], [po_mlat, po_uncert]] = [equatorward, poleward].map(parts);
             [mlt_h, eq_mlat, eq_uncert, po_mlat, po_uncert, hemisphere.sign()]
         };
         let edges = find_edges(&bins, &limits).map_err(Failure::input)?;
-        TableArg::print(
-            &["mlt", "eq_mlat", "eq_uncert", "po_mlat", "po_uncert", "hemisphere"],
-            edges.into_iter().map(row),
-        )
+        let reasons: Vec<_> = edges.iter().map(|it| it.lack.map(|lack| lack.to_string()).unwrap_or_default()).collect();
+        let why = self.table.options.why;
+        let rows = edges
+            .iter()
+            .zip(&reasons)
+            .map(|(&edges, reason)| row(edges).map(Cell::Number).into_iter().chain(why.then_some(Cell::Text(reason))));
+        TableArg::print(&[&EDGES[..], if why { &["why"] } else { &[] }].concat(), rows)?;
+        if let lacking @ [first, ..] = &reasons.iter().filter(|reason| !reason.is_empty()).collect::<Vec<_>>()[..] {
+            let (count, all) = (lacking.len(), edges.len());
+            let _ = writeln!(io::stderr(), "note: {count} of {all} rows lack an edge, the first because {first}");
+        }
+        Ok(())
     }
 
     fn bin_pixels(&self, mut table: Table) -> Result<Vec<Bin>, Failure> {

@@ -58,7 +58,8 @@ impl Args {
         } else {
             Points::Magnetic(table.columns(["mlat", "mlt"])?)
         };
-        let vector = if table.has("v_n") || table.has("v_e") {
+        // Beside a column `v`, as `fit` writes it, `v_e` is that velocity's error.
+        let vector = if table.has("v_n") || table.has("v_e") && !table.has("v") {
             Some((table.columns(["v_n", "v_e"])?, table.optionals(["v_z", "scaling"])?))
         } else {
             None

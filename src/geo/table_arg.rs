@@ -12,7 +12,7 @@ pub struct TableArg {
     /// A CSV file, or - for standard input
     file: PathBuf,
     #[command(flatten)]
-    options: table::Options,
+    pub options: table::Options,
 }
 
 impl TableArg {

@@ -56,6 +56,10 @@ impl Args {
             let _ = writeln!(io::stderr(), "warning: {caveat}");
         }
         let (problem, has_site) = (&solution.problem, solution.problem.quantity.has_site());
+        let model_degree = (input.problem.gauss_nt.len() + 1).isqrt() - 1;
+        if model_degree < problem.field_degree {
+            let _ = writeln!(io::stderr(), "note: the model ends at degree {model_degree}, so the field is 0 above it");
+        }
         let summary = json!({
             "quantity": problem.quantity.to_string(),
             "rate": solution.rate,

@@ -9,9 +9,6 @@ use australis_analytics::plot::{self, Figure, Format};
 
 use crate::failure::{Failure, Outcome};
 
-/// How the files that we draw begin.
-const PICTURE_STARTS: [&[u8]; 2] = [b"\x89PNG", b"<svg"];
-
 impl From<plot::Error> for Failure {
     fn from(error: plot::Error) -> Self {
         if matches!(error, plot::Error::Render(_)) { Self::other(error) } else { Self::input(error) }
@@ -59,10 +56,12 @@ impl Picture {
             return refuse("its folder does not exist");
         }
         let mut start = Vec::new();
-        let is_picture = |start: &[u8]| start.is_empty() || PICTURE_STARTS.contains(&start);
-        let read = |start: &mut Vec<u8>| File::open(path).and_then(|file| file.take(4).read_to_end(start)).is_ok();
+        let is_picture = |start: &[u8]| start.is_empty() || Format::is_figure(start);
+        let read = |start: &mut Vec<u8>| {
+            File::open(path).and_then(|file| file.take(Format::SIGNED_BYTES).read_to_end(start)).is_ok()
+        };
         if path.exists() && !(path.is_file() && read(&mut start) && is_picture(&start)) {
-            return refuse("it exists and is not a picture; move it or choose another name");
+            return refuse("it exists and is not a picture that australis drew; move it or choose another name");
         }
         Ok(Self { path: path.to_owned(), format })
     }

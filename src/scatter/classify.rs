@@ -121,7 +121,8 @@ fn numbers(class: Option<Class>) -> [f64; 2] {
 }
 
 fn print_records(records: &[Fitacf], found: &Classification) -> io::Result<()> {
-    let headings = [&READ[..], &["power", "elevation", "stid", "channel", "fitacf_gflg"], &ADDED].concat();
+    let headings =
+        [&READ[..], &["power", "elevation", "stid", "channel", "frang", "rsep", "fitacf_gflg"], &ADDED].concat();
     let mut writer = Writer::new(io::stdout().lock(), &headings)?;
     let mut results = echoes_of(records).into_iter().zip(&found.classes);
     for Fitacf { parameters, echoes, .. } in records {
@@ -129,7 +130,8 @@ fn print_records(records: &[Fitacf], found: &Classification) -> io::Result<()> {
         for (fitted, (echo, &class)) in echoes.iter().zip(&mut results) {
             let place = [echo.scan.into(), echo.beam.into(), echo.gate.into()];
             let values = [fitted.v, fitted.w_l, fitted.p_l, fitted.elv].map(f64::from);
-            let source = [parameters.stid, parameters.channel, fitted.gflg.into()].map(f64::from);
+            let source = [parameters.stid, parameters.channel, parameters.frang, parameters.rsep, fitted.gflg.into()]
+                .map(f64::from);
             let added = if echo.is_measured() { numbers(class) } else { [f64::NAN; 2] };
             let numbers = place.into_iter().chain(values).chain(source).chain(added);
             writer.row([Cell::Text(&time)].into_iter().chain(numbers.map(Cell::Number)))?;

@@ -41,5 +41,7 @@ fn pixels_give_the_edges_that_their_bins_do() {
     let [edges, bins] =
         ["", "--grid"].map(|flag| fed(&format!("mag luminosity - --mlt-step 6 {flag}"), &pixels).succeeds());
     assert_eq!(fed("mag luminosity -", bins).succeeds(), edges);
+    let (printed, notes) = fed("mag luminosity - --why", "mlat,mlt,intensity\n70,1,500\n").exits(0);
+    assert!(printed.contains("too few bins") && notes.contains("lack an edge"), "{printed}{notes}");
     assert_eq!(parse(&edges).iter().filter(|row| (row.number("eq_mlat") - 63.29).abs() < 0.2).count(), 4, "{edges}");
 }

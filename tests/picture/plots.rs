@@ -117,6 +117,15 @@ fn recorded_files_make_png_pictures() {
 }
 
 #[test]
+fn a_beam_that_passes_the_pole_says_so() {
+    let (folder, file) = (Folder::new(), reference!("recorded/pydarn/test_south.fitacf.bz2"));
+    for (range, turns) in [("mlat", true), ("km", false)] {
+        folder.run(&format!("plot rti --range {range} -o rti.svg")).arg(&file).succeeds();
+        assert_eq!(read(folder.path("rti.svg")).contains("latitude turns back at gate 2"), turns);
+    }
+}
+
+#[test]
 fn bad_input_is_named_and_nothing_is_overwritten() {
     let (folder, sound) = (folder(), scans(5, 45));
     folder.write("cut.fitacf", &sound[..sound.len() - 9]);
@@ -124,7 +133,12 @@ fn bad_input_is_named_and_nothing_is_overwritten() {
     folder.write("words.fitacf", "not radar data at all");
     folder.write("data.png", &sound);
     folder.write("pgr.fitacf", scans(6, 45));
-    folder.write("old.svg", "<svg/>");
+    folder.write("drawing.svg", "<svg/>");
+    folder.write("frame.png", b"\x89PNG\r\n\x1a\n");
+    for name in ["again.png", "again.png", "old.svg"] {
+        folder.run(&format!("plot rti pgr.fitacf -o {name}")).succeeds();
+    }
+    let old = read(folder.path("old.svg"));
     for (words, message) in [
         ("rti cut.fitacf -o old.svg", "record 48 at byte offset"),
         ("fan empty.fitacf -o old.svg", "is empty"),
@@ -132,6 +146,8 @@ fn bad_input_is_named_and_nothing_is_overwritten() {
         ("acf sas.fitacf -o old.svg", "holds fitacf, not rawacf"),
         ("rti data.png -o ./data.png", "is an input"),
         ("rti sas.fitacf -o data.png", "is not a picture"),
+        ("rti sas.fitacf -o frame.png", "is not a picture that australis drew"),
+        ("rti sas.fitacf -o drawing.svg", "is not a picture that australis drew"),
         ("rti sas.fitacf -o old.pdf", "must end in .png or .svg"),
         ("rti sas.fitacf --beam 16 -o old.svg", "no beam 16"),
         ("rti sas.fitacf pgr.fitacf -o old.svg", "choose one with --radar"),
@@ -142,10 +158,7 @@ fn bad_input_is_named_and_nothing_is_overwritten() {
         let complaint = folder.run(&format!("plot {words}")).refuses();
         assert!(complaint.contains(message), "{complaint}");
     }
-    assert_eq!(
-        (read(folder.path("old.svg")), std::fs::read(folder.path("data.png")).unwrap()),
-        ("<svg/>".to_owned(), sound)
-    );
+    assert_eq!((read(folder.path("old.svg")), std::fs::read(folder.path("data.png")).unwrap()), (old, sound));
     assert!(folder.run("plot rti cut.fitacf --salvage --parameter power -o old.svg").exits(0).1.contains("warning"));
     assert!(read(folder.path("old.svg")).contains("Saskatoon"));
 }

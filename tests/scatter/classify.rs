@@ -28,7 +28,22 @@ fn a_table_gets_the_published_labels() {
 }
 
 #[test]
-fn so_do_the_fitacf_files_that_the_tables_came_from() {
+fn the_tables_of_classify_and_fit_go_on_to_locate_and_the_polar_cap() {
+    let (folder, recorded) = (tempfile::tempdir().unwrap(), reference!("recorded/pydarn"));
+    let [classes, fits, places] = ["classes.csv", "fits.csv", "places.csv"].map(|name| folder.path().join(name));
+    fs::write(&classes, australis!("classify", recorded.join("test.fitacf.bz2")).succeeds()).unwrap();
+    australis!("fit", recorded.join("test.rawacf.bz2"), "--out", &fits).succeeds();
+    for table in [classes, fits] {
+        let (located, notes) = australis!("locate", table).exits(0);
+        assert!(!notes.contains("no column"), "{notes}");
+        fs::write(&places, located).unwrap();
+        let printed = australis!("mag", "ocb", &places, "--set=phi_cent=0", "--set=r_cent=0", "--set=r=15").succeeds();
+        assert!(!column(&printed, "ocb_lat")[0].is_empty() && !printed.contains("ocb_e"));
+    }
+}
+
+#[test]
+fn the_fitacf_files_behind_the_tables_get_the_same_labels() {
     let folder = reference!("");
     for (file, name, channel) in [
         ("recorded/pydarn/test.fitacf.bz2", "han_20180404", Some("--channel=1")),

@@ -134,6 +134,11 @@ impl Input {
             )),
         };
         let [colat_deg, lon_deg] = numbers(&source, lines[0], LINES[0])?;
+        let is_westward = |word: &&str| word.eq_ignore_ascii_case("w") || word.eq_ignore_ascii_case("west");
+        if let Some(word) = lines[0].split([' ', '\t', ',']).filter(|word| !word.is_empty()).nth(2).filter(is_westward)
+        {
+            return Err(fault(&source, word, "the longitude is counted east; write a western one with a minus".into()));
+        }
         let (flow_degree, field_degree) = (whole(1, 1, MAX_DEGREE)?, whole(2, 1, MAX_DEGREE)?);
         let (rms_km_yr, arrow_scale, restriction) = (real(4)?, real(5)?, Restriction::ALL[whole(6, 0, 3)?]);
         let (diffusivity_m2_s, quantity) = (real(7)?, Quantity::ALL[whole(8, 0, 8)?]);
@@ -200,6 +205,7 @@ mod tests {
         for (index, line, message) in [
             (0, "190 0", "from 0 to 180"),
             (0, "47,5 13,8", "decimals with a point"),
+            (0, "47.5 13.8 W", "counted east"),
             (1, "2.5", "whole number from 1 to 150"),
             (3, "igrf:2050", "1900 to 2029"),
             (3, "chaos.dat", "no model file chaos.dat"),

@@ -5,7 +5,7 @@ use std::path::Path;
 use resvg::{tiny_skia, usvg};
 
 use crate::canvas::{Canvas, Rect};
-use crate::raster::{DENSITY, encode_png};
+use crate::raster::{DENSITY, SIGNATURE, encode_png};
 use crate::text::{Text, escape};
 use crate::{Colour, Error, Scale};
 
@@ -26,6 +26,15 @@ pub enum Format {
 }
 
 impl Format {
+    /// How much of a file [`Self::is_figure`] needs.
+    pub const SIGNED_BYTES: u64 = 512;
+
+    /// Whether a file that starts so holds a [`Figure`], and not a camera's frame or someone's drawing.
+    pub fn is_figure(start: &[u8]) -> bool {
+        (start.starts_with(b"\x89PNG") || start.starts_with(b"<svg"))
+            && start.windows(SIGNATURE.len()).any(|part| part == SIGNATURE.as_bytes())
+    }
+
     /// The format that a file's name asks for.
     pub fn of(path: &Path) -> Result<Self, Error> {
         match path.extension().map(|extension| extension.to_ascii_lowercase()) {
@@ -138,7 +147,7 @@ impl Figure {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
              width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
              font-family=\"DejaVu Sans, Verdana, sans-serif\" stroke-linejoin=\"round\">\n\
-             <title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
+             <!-- {SIGNATURE} -->\n<title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
             escape(&self.title)
         );
         if !self.title.is_empty() {

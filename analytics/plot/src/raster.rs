@@ -6,6 +6,9 @@ use crate::canvas::Rect;
 /// Pixels of a raster, and of a PNG file, to one of the figure's.
 pub(crate) const DENSITY: f64 = 2.0;
 
+/// Near the start of every file that is drawn here.
+pub(crate) const SIGNATURE: &str = "australis plot";
+
 pub(crate) struct Raster {
     pub width: usize,
     pub height: usize,
@@ -61,6 +64,7 @@ pub(crate) fn encode_png(width: usize, height: usize, layout: png::ColorType, sa
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
     encoder.set_color(layout);
+    encoder.add_text_chunk("Software".into(), SIGNATURE.into()).expect("the keyword is valid");
     encoder.set_deflate_compression(png::DeflateCompression::Level(3));
     // Drawings are mostly flat colour, which repeats from row to row.
     encoder.set_filter(png::Filter::Up);

@@ -57,6 +57,21 @@ pub fn is_unit_of(heading: &str, unit: &str) -> bool {
     }
 }
 
+/// The unit or time zone that ends a heading, if it is plainly not the one that the column `name` is read in.
+pub fn foreign_unit(heading: &str, name: &str) -> Option<String> {
+    let unit = canonical(heading).rsplit_once('_')?.1.to_owned();
+    let among = |units: &str| units.split(' ').any(|known| known == unit);
+    let is_foreign = if is_unit_of(name, "km") {
+        among("m metres meters ft feet mi miles nmi re")
+    } else if is_unit_of(name, "deg") {
+        among("rad radians w west s south")
+    } else {
+        let is_zone = heading.trim_end().ends_with([')', ']']) && unit.len() <= 4 && unit.ends_with('t');
+        is_unit_of(name, "utc") && (among("local lt") || is_zone && !among("ut gmt"))
+    };
+    is_foreign.then_some(unit)
+}
+
 pub struct Header {
     pub separator: u8,
     pub headings: Vec<String>,

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::header::canonical;
+use crate::header::{canonical, fit};
 use crate::rows::Layout;
 use crate::writer::write_line;
 use crate::{Cell, Rows};
@@ -132,6 +132,8 @@ pub struct Summary {
     rows: u64,
     tally: Vec<Undefined>,
     renamed: Vec<(String, String)>,
+    /// Columns that are printed but not read, because `--set` gives their value.
+    overridden: Vec<String>,
 }
 
 impl Summary {
@@ -139,7 +141,9 @@ impl Summary {
     pub(crate) fn begin(layout: &Layout, added: &[&str]) -> (Vec<u8>, Self) {
         let added: Vec<_> = added.iter().copied().chain(layout.options.why.then_some("why")).collect();
         let mut headings = layout.headings.clone();
-        let mut summary = Self::default();
+        let is_there = |name: &String| headings.iter().any(|heading| fit(&canonical(heading), name).is_some());
+        let overridden = layout.options.set.iter().map(|(name, _)| canonical(name)).filter(is_there).collect();
+        let mut summary = Self { overridden, ..Self::default() };
         for index in 0..headings.len() {
             let mut name = canonical(&headings[index]);
             if added.contains(&&name[..]) {
@@ -166,6 +170,9 @@ impl Summary {
 
 impl Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for name in &self.overridden {
+            writeln!(f, "note: --set gives `{name}`, so the table's own is printed but not used")?;
+        }
         for (old, new) in &self.renamed {
             writeln!(f, "note: the input's column `{}` is kept as `{new}`", australis_text::excerpt(old.trim()))?;
         }

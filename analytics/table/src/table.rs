@@ -8,7 +8,7 @@ use australis_text::{Decoder, excerpt};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
-use crate::header::{self, canonical, fit, is_unit_of};
+use crate::header::{self, canonical, fit, foreign_unit, is_unit_of};
 use crate::number::Marks;
 use crate::records::{Record, Records, Splitter};
 use crate::rows::{Layout, Place};
@@ -126,6 +126,13 @@ impl Table {
                 Err(self.header_error(format!("columns {} and {} are both `{wanted}`", first + 1, second + 1)))
             }
             [(_, index), ..] => {
+                if let Some(unit) = foreign_unit(&headings[index], &name) {
+                    let heading = excerpt(headings[index].trim());
+                    return Err(self.header_error(format!(
+                        "column {} (`{heading}`) is in `{unit}`, but `{name}` is not; convert it first",
+                        index + 1
+                    )));
+                }
                 self.layout.used[index] = true;
                 Ok(Column(Place::Cell(index)))
             }

@@ -26,6 +26,36 @@ fn refusal(text: &str) -> String {
 }
 
 #[test]
+fn a_heading_in_another_unit_is_refused_under_any_name() {
+    let read = |name: &str, heading: &str| {
+        let options = Options { column: vec![(name.into(), heading.into())], ..Options::default() };
+        let text = Cursor::new(format!("{heading},x\n1,2\n"));
+        Table::from_reader("in.csv", text, &options, &[]).unwrap().column(name).map(drop).map_err(|it| it.to_string())
+    };
+    for (name, heading) in [("alt_km", "alt (m)"), ("alt_km", "h_ft"), ("lon", "lon (°W)"), ("time", "time [CST]")] {
+        assert!(read(name, heading).unwrap_err().contains("convert it first"), "{heading}");
+    }
+    for (name, heading) in [("alt_km", "h (km)"), ("lat", "lat (geodetic)"), ("time", "t (UT)"), ("time", "t_last")] {
+        assert_eq!(read(name, heading), Ok(()));
+    }
+}
+
+#[test]
+fn a_value_that_overrides_a_column_is_noted() {
+    let options = Options { set: vec![("lat".into(), "5".into())], ..Options::default() };
+    let mut table = Table::from_reader("in.csv", &b"Latitude\n1\n"[..], &options, &["lat"]).unwrap();
+    table.column("lat").unwrap();
+    let notes = table
+        .append(&[], std::io::sink(), |_, out| {
+            out.numbers(&[]);
+            Ok(())
+        })
+        .unwrap()
+        .to_string();
+    assert!(notes.contains("--set gives `lat`"), "{notes}");
+}
+
+#[test]
 fn every_way_of_saving_gives_the_same_table() {
     let clean = "time,lat,site\n1970-01-02,60.125,Tromsø\n1970-01-03,-1.5,\"a \"\"b\"\"\"\n";
     let expected = "time,lat,site,twice,unix\n1970-01-02,60.125,Tromsø,120.25,86400\n\

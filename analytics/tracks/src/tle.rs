@@ -118,8 +118,12 @@ impl TleFile {
             let shown: Vec<_> =
                 names.iter().take(8).map(|(number, name)| format!("{} [{number}]", excerpt(name))).collect();
             let more = if names.len() > shown.len() { " and more" } else { "" };
-            let message =
-                format!("choose one spacecraft with --satellite, by name or number, from {}{more}", shown.join(", "));
+            let unknown = satellite.filter(|_| nearest.is_none()).map(|it| format!("there is no `{}`; ", excerpt(it)));
+            let message = format!(
+                "{}choose one spacecraft with --satellite, by name or number, from {}{more}",
+                unknown.unwrap_or_default(),
+                shown.join(", ")
+            );
             return Err(self.source.report([Fault::new(message)]));
         };
         Ok((set.name.clone(), set.elements.clone().map_err(|fault| self.source.report([fault]))?))

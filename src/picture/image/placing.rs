@@ -28,6 +28,12 @@ pub struct Placing {
 }
 
 impl Placing {
+    /// The time in the camera file, if there is one.
+    pub fn time(&self) -> Result<Option<Timestamp>, Failure> {
+        let file = self.camera.as_deref().map(CameraFile::read).transpose().map_err(Failure::input)?;
+        Ok(file.and_then(|file| file.time()))
+    }
+
     /// The mapping for an image of a size, and its time: the one given, or else the camera file's.
     pub fn mapping(
         &self,

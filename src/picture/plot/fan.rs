@@ -1,5 +1,6 @@
 //! `australis plot fan`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use australis_analytics::boundaries::{Boundary, BoundaryFile, Circle, Hemisphere, Kind, Selection};
@@ -100,6 +101,12 @@ impl Args {
             let tables = self.input.hardware.tables()?;
             let underlay = |image| Underlay::read(image, &self.placing, &self.brightness, self.choices.time);
             let underlay = self.image.as_deref().map(underlay).transpose()?;
+            if let Some((given, own)) = self.choices.time.zip(self.placing.time()?).filter(|(given, own)| given != own)
+            {
+                let (given, own) = (clock(given), clock(own));
+                let _ =
+                    writeln!(io::stderr(), "warning: --time dates the image {given}, but its camera file says {own}");
+            }
             let draw = |map: &mut Map| underlay.iter().for_each(|underlay| underlay.draw(map));
             let line = |time, north| self.cap.line(time, north);
             let layers = Layers {

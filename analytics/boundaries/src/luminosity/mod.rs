@@ -79,6 +79,21 @@ pub struct Edge {
     pub uncertainty_deg: f64,
 }
 
+/// Why a meridian lacks one edge or both.
+///
+/// ```
+/// assert!(australis_boundaries::luminosity::Lack::Coverage.to_string().contains("70%"));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Lack {
+    #[error("too few bins have three pixels: 70% of the range and seven bins are needed")]
+    Coverage,
+    #[error("no fit has a significant peak over a dark enough background")]
+    Peak,
+    #[error("an edge is too uncertain, or at the end of the data")]
+    Edge,
+}
+
 /// What was found along one meridian.
 ///
 /// ```
@@ -94,6 +109,7 @@ pub struct Edges {
     pub mlt_h: f64,
     pub equatorward: Option<Edge>,
     pub poleward: Option<Edge>,
+    pub lack: Option<Lack>,
 }
 
 /// The edges at each MLT of a grid, in order of MLT, the north first. Bins may come in any order, and empty ones may
@@ -111,10 +127,13 @@ pub fn find_edges(bins: &[Bin], limits: &Limits) -> Result<Vec<Edges>, GridError
         let columns: Vec<_> = own.chunk_by(|a, b| a.mlt_h == b.mlt_h).collect();
         let (range_deg, step_deg) = range(&own, &columns)?;
         for column in columns {
-            let edges = Profile::new(column, range_deg, step_deg).map_or([None; 2], |profile| profile.edges(limits));
-            let [equatorward, poleward] =
-                edges.map(|edge| edge.map(|edge| Edge { lat_deg: hemisphere.sign() * edge.lat_deg, ..edge }));
-            found.push(Edges { hemisphere, mlt_h: column[0].mlt_h, equatorward, poleward });
+            let profile = Profile::new(column, range_deg, step_deg).ok_or(Lack::Coverage);
+            let edges = profile.and_then(|profile| profile.edges(limits).ok_or(Lack::Peak));
+            let lack = edges.map_or_else(Some, |edges| edges.contains(&None).then_some(Lack::Edge));
+            let [equatorward, poleward] = edges
+                .unwrap_or_default()
+                .map(|edge| edge.map(|edge| Edge { lat_deg: hemisphere.sign() * edge.lat_deg, ..edge }));
+            found.push(Edges { hemisphere, mlt_h: column[0].mlt_h, equatorward, poleward, lack });
         }
     }
     Ok(found)

@@ -84,8 +84,8 @@ impl Profile {
             })
     }
 
-    /// The equatorward and the poleward edge.
-    pub fn edges(&self, limits: &Limits) -> [Option<Edge>; 2] {
+    /// The equatorward and the poleward edge, if any fit is kept.
+    pub fn edges(&self, limits: &Limits) -> Option<[Option<Edge>; 2]> {
         let mut fits: Vec<_> = self.fits().into_iter().map(|fit| (self.outer_edges(&fit), fit)).collect();
         fits.retain(|(edges, fit)| {
             let dark = edges.iter().all(|edge| fit.background(edge.lat_deg) <= limits.max_background);
@@ -96,12 +96,13 @@ impl Profile {
         let usable = |edge: &Edge| self.holds(edge.lat_deg) && edge.uncertainty_deg <= limits.max_uncertainty_deg;
         let (first, last) = (self.bins[0].lat_deg, self.bins[self.bins.len() - 1].lat_deg);
         let seen = first + self.step_deg / 2.0..=last - self.step_deg / 2.0;
-        [0, 1].map(|side| {
+        let edges = [0, 1].map(|side| {
             let edge = match good[..] {
                 [(edges, _)] => Some(edges[side]),
                 _ => fits.iter().map(|(edges, _)| edges[side]).find(usable),
             };
             edge.filter(|edge| seen.contains(&edge.lat_deg))
-        })
+        });
+        (!fits.is_empty()).then_some(edges)
     }
 }

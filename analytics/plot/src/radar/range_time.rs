@@ -59,6 +59,14 @@ fn gates(record: &Parameters) -> [i16; 3] {
     [record.frang, record.rsep, record.nrang]
 }
 
+/// The first gate that runs the other way along the axis, as one beyond the pole does.
+fn turning_gate(edges: &[f64]) -> Option<usize> {
+    let mut steps =
+        edges.array_windows().map(|[near, far]| far - near).enumerate().filter(|(_, step)| step.abs() > 1e-4);
+    let (_, first) = steps.next()?;
+    steps.find(|(_, step)| step * first < 0.0).map(|(gate, _)| gate)
+}
+
 impl RangeTime {
     /// Where each of a record's gates begins on the axis, and where the last ends.
     fn edges(&self, record: &Parameters, tables: &Tables) -> Result<Vec<f64>, Error> {
@@ -119,7 +127,13 @@ impl RangeTime {
         let panels = self.panels(&records)?;
         let title = format!("{}, beam {beam}", radar_name(tables, first.stid));
         let height = if panels.len() == 1 { 400.0 } else { 235.0 * panels.len() as f64 };
-        let mut figure = Figure::with_body(WIDTH, height, &title, &[settings(soundings)]);
+        let mut notes = vec![settings(soundings)];
+        if let Some(gate) = edges.values().find_map(|edges| turning_gate(edges)) {
+            notes.push(format!(
+                "This beam's latitude turns back at gate {gate}, so farther echoes may hide nearer ones"
+            ));
+        }
+        let mut figure = Figure::with_body(WIDTH, height, &title, &notes);
         for (index, (panel, colouring)) in figure.body().stack(panels.len()).into_iter().zip(&panels).enumerate() {
             let (scale, colour) = self.echoes.palette(*colouring, records.iter().flat_map(|record| &record.echoes));
             let x = if index + 1 == panels.len() { x.clone() } else { x.clone().unlabelled() };

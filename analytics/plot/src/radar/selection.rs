@@ -11,7 +11,7 @@ use crate::Error;
 
 /// Reads a time typed as an option. It is UTC unless it says otherwise.
 pub fn time(text: &str) -> Result<Timestamp, String> {
-    australis_table::parse_time(text, None).map_err(|cause| format!("it {cause}; write it as 2024-09-12T19:05"))
+    australis_table::parse_time(text, None).map_err(|cause| format!("it {cause}"))
 }
 
 /// A time to the second, for a title.
