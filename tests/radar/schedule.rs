@@ -59,12 +59,14 @@ fn edits_take_effect_and_a_bad_one_leaves_the_last_good_schedule_running() {
     radar.write("site.scd", line("a") + &line("missing").replace("2000", "2100"));
     let status = radar.until("the bad edit is reported", |status| has_alarm(status, "schedule_invalid"));
     assert!(status["alarms"][0]["message"].as_str().unwrap().contains("site.scd:2"), "{status}");
+    radar.write("c.toml", "broken");
     signal(pids(&status)[0], Signal::KILL);
     let back = radar.until("the handler is back", |new| {
         pids(new)[0] != pids(&status)[0] && new["processes"]["experiment_handler"]["ready"] == true
     });
     let later = radar.until("it runs on", |new| count(new, "/records_written") > count(&back, "/records_written") + 5);
     assert!(later["experiment"] == "c" && has_alarm(&later, "schedule_invalid"), "{later}");
+    assert!(has_alarm(&later, "experiment_invalid"), "{later}");
 
     radar.command("switch b.toml").succeeds();
     radar.until("the switch overrides the schedule", |status| status["experiment"] == "b");

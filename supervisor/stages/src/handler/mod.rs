@@ -16,7 +16,7 @@ pub use timetable::{Manner, Timetable};
 use watch::Watch;
 
 /// In the run directory, for a handler that restarts while the file has a bad edit.
-const LAST_GOOD: &str = "last-good.scd";
+const LAST_GOOD: &str = "last-good-schedule";
 
 pub struct Handler {
     site: Site,
@@ -54,6 +54,9 @@ impl Handler {
                 bookings.push(booking);
             }
             self.alarms.set("experiment_invalid", "", faults.into_iter().next());
+            if let Err(cause) = timetable.keep(&self.last_good) {
+                tracing::warn!("cannot keep a copy of the schedule in {}: {cause}", self.last_good.display());
+            }
             known_until_ns = stretches.get(2).map_or(i64::MAX, |stretch| stretch.from_ns);
 
             let overtaken = |switch: &Switch| {
@@ -96,16 +99,8 @@ impl Handler {
     }
 
     fn adopt(&mut self) {
-        if let Some((_, timetable)) = &self.schedule {
-            if let Some(warning) = timetable.warning(self.now_ns) {
-                tracing::warn!("{warning}");
-            }
-            let partial = self.last_good.with_extension("part");
-            if let Err(cause) =
-                std::fs::write(&partial, timetable.text()).and_then(|()| std::fs::rename(&partial, &self.last_good))
-            {
-                tracing::warn!("cannot keep a copy of the schedule in {}: {cause}", self.last_good.display());
-            }
+        if let Some(warning) = self.schedule.as_ref().and_then(|(_, timetable)| timetable.warning(self.now_ns)) {
+            tracing::warn!("{warning}");
         }
         self.publish();
     }
@@ -129,8 +124,7 @@ impl Stage for Handler {
             let watch = Watch::new(path);
             let timetable = Timetable::read(path, &launch.site, launch.now_ns).or_else(|report| {
                 report_on_schedule(&mut handler.alarms, Some(&report));
-                Timetable::read_copy(&handler.last_good, path, &launch.site, launch.now_ns)
-                    .map_err(|_| Stop::bad_input(report))
+                Timetable::kept(&handler.last_good, path).ok_or_else(|| Stop::bad_input(report))
             })?;
             handler.schedule = Some((watch, timetable));
         }

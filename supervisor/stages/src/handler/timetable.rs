@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use australis_plan::Plan;
 use australis_protos::{Booking, Run};
 use australis_radar_control::encode_plan;
 use australis_schedule::{Line, Schedule};
 use australis_site::{RawacfFormat, SchedulingMode, Site};
-use australis_text::Report;
+use australis_text::{Report, Source};
 use jiff::Timestamp;
 
 use crate::{Launch, timestamp};
@@ -57,19 +58,24 @@ fn nanoseconds(time: Timestamp) -> i64 {
 
 impl Timetable {
     pub fn read(path: &Path, site: &Site, now_ns: i64) -> Result<Self, Report> {
-        Self::read_copy(path, path, site, now_ns)
-    }
-
-    /// Reads `copy` as if it stood at `path`.
-    pub(crate) fn read_copy(copy: &Path, path: &Path, site: &Site, now_ns: i64) -> Result<Self, Report> {
-        let schedule = Schedule::read(copy)?;
+        let schedule = Schedule::read(path)?;
         let mut plans = HashMap::new();
         schedule.check(timestamp(now_ns), |line| build(line, path, site).map(|plan| plans.insert(key(line), plan)))?;
         Ok(Self { schedule, path: path.to_owned(), plans })
     }
 
-    pub(crate) fn text(&self) -> &str {
-        self.schedule.text()
+    /// Saves the schedule with its plans, since its experiments' files may be broken too when it is next needed.
+    pub(crate) fn keep(&self, copy: &Path) -> io::Result<()> {
+        let partial = copy.with_extension("part");
+        fs::write(&partial, postcard::to_stdvec(&(self.schedule.text(), &self.plans)).map_err(io::Error::other)?)?;
+        fs::rename(partial, copy)
+    }
+
+    /// What [`Self::keep`] saved of the schedule at `path`.
+    pub(crate) fn kept(copy: &Path, path: &Path) -> Option<Self> {
+        let (text, plans): (String, _) = postcard::from_bytes(&fs::read(copy).ok()?).ok()?;
+        let schedule = Schedule::parse(Source::new(path.display().to_string(), text)).ok()?;
+        Some(Self { schedule, path: path.to_owned(), plans })
     }
 
     pub(crate) fn warning(&self, now_ns: i64) -> Option<String> {
