@@ -107,8 +107,12 @@ impl Launch {
         }
 
         let program = env::current_exe().map_or("australis".into(), |own| own.with_file_name("australis"));
-        let mut run = australis(&program, "run", &experiment);
-        run.args(self.run_options(&radio)).args(&run_dir).args(&self.more);
+        let run_with = |flags: &[&str]| {
+            let mut run = australis(&program, "run", &experiment);
+            run.args(flags).args(self.run_options(&radio)).args(&run_dir).args(&self.more);
+            run
+        };
+        let mut run = run_with(&[]);
         if self.dry_run {
             run.get_args().for_each(|word| println!("{}", word.display()));
             return Ok(ExitCode::SUCCESS);
@@ -117,8 +121,8 @@ impl Launch {
         let cannot_start = |error| (1, format!("cannot start {}: {error}", program.display()));
         let succeeds = |mut command: Command| command.stdout(Stdio::null()).status().map(|status| status.success());
         // A slip of the keyboard must not take a working radar off the air.
-        if !succeeds(australis(&program, "check", &experiment)).map_err(cannot_start)? {
-            return Err((2, "the experiment does not build, so nothing was stopped or started".into()));
+        if !succeeds(run_with(&["--check"])).map_err(cannot_start)? {
+            return Err((2, "the input is refused, so nothing was stopped or started".into()));
         }
         let mut status = australis(&program, "status", &run_dir);
         status.stderr(Stdio::null());

@@ -51,6 +51,10 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pause: Option<f64>,
 
+    /// Check all the input and the data folder, and start nothing
+    #[arg(long)]
+    check: bool,
+
     /// sim, usrp, or replay:FILE with a rawrf or .npy file [default: the site's]
     #[arg(long, help_heading = "Radio")]
     radio: Option<RadioKind>,
@@ -121,6 +125,11 @@ impl Args {
             Some(args) => Some(Manner::of(&launch).run(&args.experiment, &args.load(&launch.site)?.plan)),
             None => None,
         };
+
+        if self.check {
+            australis_stages::check_data_dir(&launch.site).map_err(Failure::input)?;
+            return print("the input is sound; nothing was started");
+        }
 
         australis_stages::log::start("supervisor");
         let (run_dir, data_dir) = (RunDir::new(launch.site.run.run_dir.clone()), launch.site.run.data_dir.clone());

@@ -37,7 +37,7 @@ fn a_borealis_site_is_found_by_its_variables_and_needs_a_radio() {
 }
 
 #[test]
-fn a_launch_replaces_the_running_radar_only_if_its_experiment_builds() {
+fn a_launch_replaces_the_running_radar_only_if_all_its_input_is_sound() {
     let mut radar = radar!();
     radar.start("power_meter_mode --fast --products rawacf --pause 1");
     radar.until("it runs", |status| status["state"] == "running");
@@ -48,6 +48,9 @@ fn a_launch_replaces_the_running_radar_only_if_its_experiment_builds() {
         launch
     };
     assert!(launch("normalscam").refuses().contains("nothing was stopped"));
+    for slip in ["--fsat", "--scene=nowhere.toml", "--data-dir=/dev/null/data"] {
+        assert!(launch("normalscan").arg(slip).refuses().contains("nothing was stopped"));
+    }
     assert!(radar.status().is_some());
     assert!(launch("normalscan_intn").succeeds().contains("sequences sent, 0 dropped"));
     assert_eq!(radar.wait(), Some(0));
