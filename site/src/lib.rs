@@ -90,10 +90,12 @@ impl Site {
         Self::parse(&source, folder_of(path))
     }
 
-    /// Parses a TOML site. Its `hdw_dir` is relative to `folder`.
+    /// Parses a TOML site. Its `hdw_dir` and `run_dir` are relative to `folder`.
     pub fn parse(source: &Source, folder: &Path) -> Result<Self, Report> {
         let file: file::SiteFile = source.parse_toml()?;
-        file.resolve(folder).map_err(|problems| problems.report(source, |key| source.toml_span(key)))
+        let mut site = file.resolve(folder).map_err(|problems| problems.report(source, |key| source.toml_span(key)))?;
+        site.run.run_dir = site.run.run_dir.map(|run_dir| folder.join(run_dir));
+        Ok(site)
     }
 
     /// The site as a run with `radio` should see it.

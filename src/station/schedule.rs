@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use australis_experiment::Loaded;
 use australis_schedule::{EditError, Line, Month, Piece, Schedule};
 use australis_site::{RawacfFormat, Site};
+use australis_text::Report;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -73,18 +75,17 @@ impl Command {
                 if json { print(as_json(&schedule, at)) } else { show(&schedule, at.unwrap_or(Timestamp::MIN)) }
             }
             Self::Check { file, at, site } => {
-                let (schedule, site) = (read(&file, at)?, site.load()?);
-                let build = |line: &Line| australis_experiment::load(&line.experiment, &line.args, &site);
-                schedule.check(at, build).map_err(Failure::input)?;
+                let (schedule, site) = (read(&file, at)?, site.load_noting_demo()?);
+                schedule.check(at, |line| build(line, &site)).map_err(Failure::input)?;
                 print(format!("every line that can still run builds ({} of them)", schedule.relevant(at).len()))
             }
-            Self::Add(edit) => add(&edit.file, &[edit.line()?], &edit.site.load()?),
+            Self::Add(edit) => add(&edit.file, &[edit.line()?], &edit.site.load_noting_demo()?),
             Self::Remove(edit) => {
                 australis_schedule::remove(&edit.file, &edit.line()?).map_err(edit_failure)?;
                 read(&edit.file, Timestamp::now()).map(drop)
             }
             Self::Import { month, station, add_to, site } => {
-                let site = site.load()?;
+                let site = if add_to.is_some() { site.load_noting_demo() } else { site.load() }?;
                 let month = Month::read(&month, station.as_ref().unwrap_or(&site.station)).map_err(Failure::input)?;
                 month.warnings.iter().for_each(|warnings| eprintln!("{warnings}"));
                 if let Some(file) = add_to {
@@ -98,6 +99,9 @@ impl Command {
 
 impl Edit {
     fn line(&self) -> Result<Line, Failure> {
+        if self.words.iter().flat_map(|words| words.split_whitespace()).any(|word| word.starts_with('#')) {
+            eprintln!("warning: the comment is left out; write it in the file, where it will stay");
+        }
         let mut line: Line = self.words.join(" ").parse().map_err(Failure::input)?;
         line.embargo |= self.embargo;
         line.rawacf_format = self.rawacf_format.or(line.rawacf_format);
@@ -125,12 +129,20 @@ fn read(file: &Path, time: Timestamp) -> Result<Schedule, Failure> {
     Ok(schedule)
 }
 
+fn build(line: &Line, site: &Site) -> Result<Loaded, Report> {
+    australis_experiment::load(&line.experiment, &line.args, site)
+}
+
 fn add(file: &Path, lines: &[Line], site: &Site) -> Outcome {
     for line in lines {
-        let loaded = australis_experiment::load(&line.experiment, &line.args, site).map_err(Failure::input)?;
+        let loaded = build(line, site).map_err(Failure::input)?;
         loaded.warnings.iter().for_each(|warnings| eprintln!("{warnings}"));
     }
-    australis_schedule::add(file, lines).map_err(edit_failure)
+    australis_schedule::add(file, lines).map_err(edit_failure)?;
+    if let Err(report) = Schedule::read(file).and_then(|all| all.check(Timestamp::now(), |line| build(line, site))) {
+        eprintln!("warning: added, but the radar will refuse this schedule: {}", report.summary());
+    }
+    Ok(())
 }
 
 fn edit_failure(error: EditError) -> Failure {

@@ -17,4 +17,12 @@ impl SiteArg {
     pub fn load(&self) -> Result<Site, Failure> {
         Site::load(&self.site).map_err(Failure::input)
     }
+
+    /// For a verdict that a forgotten `--site` would make worthless.
+    pub fn load_noting_demo(&self) -> Result<Site, Failure> {
+        if self.site.as_os_str() == "demo" {
+            eprintln!("note: this is for the demo site; give --site to heed your radar's closed bands");
+        }
+        self.load()
+    }
 }

@@ -42,6 +42,8 @@ fn recover_finishes_the_file_of_a_radar_that_was_killed() {
     let stages = status["processes"].as_object().unwrap().values().map(|stage| stage["pid"].as_u64().unwrap() as u32);
     [radar.pid()].into_iter().chain(stages).for_each(|pid| signal(pid, Signal::KILL));
     radar.wait();
+    let day = radar.files(".part")[0].parent().unwrap().to_owned();
+    assert!(radar.command("recover").arg(day).refuses().contains("give the data folder"));
     eventually("the file is whole", || radar.command("recover data").succeeds().contains("whole, with").then_some(()));
     assert_eq!(radar.command("recover --data-dir data").succeeds(), "data: no file was interrupted\n");
     let [rawacf]: [PathBuf; 1] = radar.files("").try_into().unwrap();
