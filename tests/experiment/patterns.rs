@@ -119,5 +119,7 @@ fn a_design_keeps_to_its_limits_or_says_that_it_cannot() {
     assert!(figure(&json(&radar, uneven)[0], "ripple_db") <= 1.0);
     assert!(australis!("beam", "design", "--freq", "11000", "--min-gain", "9").refuses().contains("the nearest has"));
     assert!(australis!("beam", "design", "--freq", "11000", "--sector", "30:-10").refuses().contains("left to right"));
-    assert!(australis!("beam", "design", "--freq", "0").refuses().contains("above 0"));
+    for freq in ["0", "11.35", "11350000"] {
+        assert!(australis!("beam", "design", "--freq", freq).refuses().contains("kHz from 1000 to"));
+    }
 }
