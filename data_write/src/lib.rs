@@ -24,7 +24,7 @@ mod tests;
 
 pub use accumulator::{Accumulator, Sequence, ShapeError};
 pub use australis_site::RawacfFormat;
-pub use name::FileName;
+pub use name::{FileName, JOURNALS};
 pub use recovery::{Recovered, recover};
 pub use report::{Report, Trouble, Written};
 pub use settings::Settings;

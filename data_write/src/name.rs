@@ -10,7 +10,7 @@ use jiff::{SignedDuration, Timestamp};
 
 /// Files turn over on the even hours.
 pub(crate) const SPAN_S: i64 = 7200;
-pub(crate) const JOURNALS: &str = ".journal";
+pub const JOURNALS: &str = ".journal";
 const TIME_FORMAT: &str = "%Y%m%d.%H%M.%S";
 
 /// `YYYYMMDD.HHMM.SS.STATION.` and then `SLICE.PRODUCT.h5`, `rawrf.h5`, or for DMAP `LETTER.rawacf` or `LETTER.iqdat`.

@@ -22,15 +22,12 @@ pub fn run(args: Args) -> Outcome {
         Some(folder) => folder,
         None => args.site.load()?.run.data_dir,
     };
-    let entries =
-        folder.read_dir().map_err(|cause| Failure::input(format!("{}: cannot be read: {cause}", folder.display())))?;
+    folder.read_dir().map_err(|cause| Failure::input(format!("{}: cannot be read: {cause}", folder.display())))?;
     let outcomes = australis_data_write::recover(&folder);
     if outcomes.is_empty() {
-        if let Some(draft) =
-            entries.flatten().map(|entry| entry.path()).find(|it| it.extension() == Some("part".as_ref()))
-        {
-            let remedy = "give the data folder, which holds the folders of the days";
-            return Err(Failure::input(format!("{} has no journal here; {remedy}", draft.display())));
+        if folder.join("..").join(australis_data_write::JOURNALS).is_dir() {
+            let remedy = "give the data folder, which is the one above";
+            return Err(Failure::input(format!("{} holds no journals; {remedy}", folder.display())));
         }
         return print(format_args!("{}: no file was interrupted", folder.display()));
     }

@@ -40,7 +40,9 @@ fn recover_finishes_the_file_of_a_radar_that_was_killed() {
     let status = radar.until("records are written", |status| status["records_written"].as_u64() >= Some(2));
     assert!(radar.command("recover").succeeds().contains("the radar is writing it"));
     let stages = status["processes"].as_object().unwrap().values().map(|stage| stage["pid"].as_u64().unwrap() as u32);
-    [radar.pid()].into_iter().chain(stages).for_each(|pid| signal(pid, Signal::KILL));
+    // The supervisor goes last, since a writer that outlives it closes its files.
+    signal(radar.pid(), Signal::STOP);
+    stages.chain([radar.pid()]).for_each(|pid| signal(pid, Signal::KILL));
     radar.wait();
     let day = radar.files(".part")[0].parent().unwrap().to_owned();
     assert!(radar.command("recover").arg(day).refuses().contains("give the data folder"));
