@@ -40,6 +40,11 @@ pub fn fit(heading: &str, name: &str) -> Option<usize> {
     }
 }
 
+/// Whether any of the headings fits a column's canonical name.
+pub fn any_fits(headings: &[String], name: &str) -> bool {
+    headings.iter().any(|heading| fit(&canonical(heading), name).is_some())
+}
+
 /// Whether `unit`, which may be in brackets, is the one that a column with this heading is read in.
 pub fn is_unit_of(heading: &str, unit: &str) -> bool {
     let (heading, unit) = (canonical(heading), canonical(&unit.replace('°', "deg")));

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::header::{canonical, fit};
+use crate::header::{any_fits, canonical};
 use crate::rows::Layout;
 use crate::writer::write_line;
 use crate::{Cell, Rows};
@@ -141,7 +141,7 @@ impl Summary {
     pub(crate) fn begin(layout: &Layout, added: &[&str]) -> (Vec<u8>, Self) {
         let added: Vec<_> = added.iter().copied().chain(layout.options.why.then_some("why")).collect();
         let mut headings = layout.headings.clone();
-        let is_there = |name: &String| headings.iter().any(|heading| fit(&canonical(heading), name).is_some());
+        let is_there = |name: &String| any_fits(&headings, name);
         let overridden = layout.options.set.iter().map(|(name, _)| canonical(name)).filter(is_there).collect();
         let mut summary = Self { overridden, ..Self::default() };
         for index in 0..headings.len() {

@@ -143,7 +143,7 @@ impl Table {
     pub fn has(&self, name: &str) -> bool {
         let (name, Layout { options, headings, .. }) = (canonical(name), &self.layout);
         options.set.iter().chain(&options.column).any(|(key, _)| canonical(key) == name)
-            || headings.iter().any(|heading| fit(&canonical(heading), &name).is_some())
+            || header::any_fits(headings, &name)
     }
 
     /// Several columns that may be missing.

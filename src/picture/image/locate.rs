@@ -39,7 +39,8 @@ impl Args {
             return Err(Failure::input(Problem::Exists.at(path)));
         }
         let size_px = Image::read(&self.exposure.image)?.size_px();
-        let (mapping, time) = self.exposure.placing.mapping(Some(size_px), self.exposure.time)?;
+        let (mapping, time) =
+            self.exposure.placing.mapping(&self.exposure.placing.camera_file()?, Some(size_px), self.exposure.time)?;
         let (centres, corners) = (mapping.centres(), mapping.corners());
         let bounds = corners.bounding_box(&mapping)?;
         let magnetic = match (self.magnetic, time) {

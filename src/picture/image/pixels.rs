@@ -21,7 +21,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Outcome {
         const UNSEEN: &str = "missing, masked or out of the picture";
-        let (mapping, _) = self.placing.mapping(None, self.time)?;
+        let (mapping, _) = self.placing.mapping(&self.placing.camera_file()?, None, self.time)?;
         let read = if self.inverse { ["lat_deg", "lon_deg"] } else { ["x_px", "y_px"] };
         let mut table = self.table.open(&read)?;
         let [first, second] = table.columns(read)?;

@@ -28,20 +28,18 @@ pub struct Placing {
 }
 
 impl Placing {
-    /// The time in the camera file, if there is one.
-    pub fn time(&self) -> Result<Option<Timestamp>, Failure> {
-        let file = self.camera.as_deref().map(CameraFile::read).transpose().map_err(Failure::input)?;
-        Ok(file.and_then(|file| file.time()))
+    pub fn camera_file(&self) -> Result<CameraFile, Failure> {
+        let path = self.camera.as_ref().ok_or(Failure::input("an image needs --camera"))?;
+        CameraFile::read(path).map_err(Failure::input)
     }
 
     /// The mapping for an image of a size, and its time: the one given, or else the camera file's.
     pub fn mapping(
         &self,
+        file: &CameraFile,
         size_px: Option<[usize; 2]>,
         time: Option<Timestamp>,
     ) -> Result<(Mapping, Option<Timestamp>), Failure> {
-        let path = self.camera.as_ref().ok_or(Failure::input("an image needs --camera"))?;
-        let file = CameraFile::read(path).map_err(Failure::input)?;
         let camera = file.camera(size_px, time).map_err(Failure::input)?;
         Ok((Mapping::new(camera, self.alt_km, self.min_elevation_deg)?, time.or(file.time())))
     }

@@ -32,6 +32,8 @@ pub struct Underlay {
     levels: [f64; 2],
     scale: Scale,
     pub time: Option<Timestamp>,
+    /// What the camera file says, which a time that is given goes before.
+    pub camera_time: Option<Timestamp>,
     /// Points around what it shows.
     pub edge: Vec<Geodetic>,
     pub note: String,
@@ -45,7 +47,8 @@ impl Underlay {
         time: Option<Timestamp>,
     ) -> Result<Self, Failure> {
         let image = Image::read(path)?;
-        let (mapping, time) = placing.mapping(Some(image.size_px()), time)?;
+        let camera_file = placing.camera_file()?;
+        let (mapping, time) = placing.mapping(&camera_file, Some(image.size_px()), time)?;
         let (centres, alt_km) = (mapping.centres(), mapping.alt_km());
         let edge: Vec<_> = centres.edge().into_iter().map(|place| Geodetic::new(place.0, place.1, alt_km)).collect();
         let [low, high] = brightness
@@ -62,6 +65,7 @@ impl Underlay {
             levels,
             scale: Scale::glow("Brightness (counts)", levels[0], levels[1]),
             time,
+            camera_time: camera_file.time(),
             edge,
             note,
         })

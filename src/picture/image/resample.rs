@@ -31,7 +31,11 @@ fn print_cells(cells: Vec<GridCell>, channels: &[&str]) -> io::Result<()> {
 impl Args {
     pub fn run(self) -> Outcome {
         let image = Image::read(&self.exposure.image)?;
-        let (mapping, _) = self.exposure.placing.mapping(Some(image.size_px()), self.exposure.time)?;
+        let (mapping, _) = self.exposure.placing.mapping(
+            &self.exposure.placing.camera_file()?,
+            Some(image.size_px()),
+            self.exposure.time,
+        )?;
         let cells = resample(&image, &mapping, [self.step_deg, self.lon_step_deg.unwrap_or(self.step_deg)])?;
         print_cells(cells, if image.channels() == 1 { &["value"] } else { &["red", "green", "blue"] })
             .map_err(Failure::stdout)

@@ -101,8 +101,8 @@ impl Args {
             let tables = self.input.hardware.tables()?;
             let underlay = |image| Underlay::read(image, &self.placing, &self.brightness, self.choices.time);
             let underlay = self.image.as_deref().map(underlay).transpose()?;
-            if let Some((given, own)) = self.choices.time.zip(self.placing.time()?).filter(|(given, own)| given != own)
-            {
+            let camera_time = underlay.as_ref().and_then(|underlay| underlay.camera_time);
+            if let Some((given, own)) = self.choices.time.zip(camera_time).filter(|(given, own)| given != own) {
                 let (given, own) = (clock(given), clock(own));
                 let _ =
                     writeln!(io::stderr(), "warning: --time dates the image {given}, but its camera file says {own}");
